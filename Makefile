@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+PY := $(VENV)/bin/python
+NATIVE := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.DEFAULT_GOAL := help
+.PHONY: help setup test lint bench bench-quick bench-kernels differential test-checked test-asan clean
+
+help: ## list the targets
+	@grep -hE '^[a-z0-9 -]+:.*## ' $(MAKEFILE_LIST) | awk -F ':.*## ' '{printf "  %-16s %s\n", $$1, $$2}'
+
+setup: $(VENV)/.built ## make .venv, install the tested versions, build the kernels
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	test -x $(PY) || $(PYTHON) -m venv $(VENV)
+	$(PY) -m pip install --quiet -c constraints.txt -e '.[bench,cluster,dev]'
+	touch $@ $(VENV)/.built
+
+# An editable install does not notice an edited kernel.
+$(VENV)/.built: $(VENV)/.installed setup.py $(NATIVE)
+	@if [ -n "$$(find setup.py $(NATIVE) -newer $@ 2>&1)" ]; then $(PY) setup.py --quiet build_ext --inplace; fi
+	@touch $@
+
+test: setup ## run the tests
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PY) -m pytest -q -n 2 --dist loadfile
+
+lint: setup ## ruff, cython-lint, mypy and the import rules
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/cython-lint $(filter-out %.h,$(NATIVE))
+	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+
+bench: setup ## time tightbound beside CP-SAT, SCIP, HiGHS, DIDPPy and a product DP
+	$(PY) -m benchmarks.run
+
+bench-quick: setup ## the same in a few minutes
+	$(PY) -m benchmarks.run --quick
+
+bench-kernels: setup ## time one bound on each SIMD path, beside NumPy
+	$(PY) -m benchmarks.kernels
+
+clean: ## remove what the build made
+	rm -rf build src/*.egg-info $(VENV)/.built
+	find src -name '*.so' -delete
+
+-include learning.mk experiments.mk

@@ -1,0 +1,1 @@
+"""Dynamic programs over plain arrays, one for each kind of constraint."""

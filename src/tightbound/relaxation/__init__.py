@@ -1,0 +1,1 @@
+"""Lagrangian decomposition: shares, where they come from, and the bound they give."""

@@ -1,0 +1,1 @@
+"""Branch and bound: the propagating search and the lookup search."""
