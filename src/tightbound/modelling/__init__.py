@@ -1,0 +1,23 @@
+"""Models as users write them, and the integer Problem that the solver reads."""
+
+from tightbound.modelling.constraint import Constraint
+from tightbound.modelling.families import knapsack
+from tightbound.modelling.linear import Linear
+from tightbound.modelling.model import Model
+from tightbound.modelling.problem import Problem
+from tightbound.modelling.regular import Regular
+from tightbound.modelling.rules import consecutive, count, forbid_pattern
+from tightbound.modelling.variable import Variable
+
+__all__ = [
+    "Constraint",
+    "Linear",
+    "Model",
+    "Problem",
+    "Regular",
+    "Variable",
+    "consecutive",
+    "count",
+    "forbid_pattern",
+    "knapsack",
+]

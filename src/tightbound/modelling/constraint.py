@@ -1,0 +1,45 @@
+"""What every kind of constraint gives the solver."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tightbound.modelling.variable import Scope
+
+
+class Transitions(NamedTuple):
+    """A constraint as a layered transition system in plain Python.
+
+    `step(layer, state, value)` gives the next state, or None where the value index is not possible.
+    """
+
+    start: Hashable
+    step: Callable[[int, Any, int], Hashable | None]
+    accepts: Callable[[Any], bool]
+
+
+class Constraint(ABC):
+    """A condition on the variables whose indices are in `scope`. It never changes once made."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope: np.ndarray = scope.indices
+        self._model = scope.model
+
+    @abstractmethod
+    def _accepts(self, choice: list[int]) -> bool:
+        """Whether the value indices of all the model's variables satisfy it, checked in plain Python."""
+
+    @abstractmethod
+    def _kernel(self, width: int) -> Any:
+        """The native sub-problem, for shares with `width` columns."""
+
+    @abstractmethod
+    def _transitions(self, coarsening: int = 1) -> Transitions:
+        """The plain view on which certificates are checked; a coarsening above 1 may only relax it."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {len(self.scope)} variables>"

@@ -1,0 +1,152 @@
+"""The Model: variables, constraints and an objective."""
+
+import math
+import reprlib
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from tightbound.errors import InputError
+from tightbound.modelling.coefficients import Exact, exact, tabulate
+from tightbound.modelling.constraint import Constraint
+from tightbound.modelling.limits import check_size
+from tightbound.modelling.problem import Problem
+from tightbound.modelling.variable import Domain, Scope, Variable
+
+
+class Model:
+    """Finite-domain variables, constraints on them, and a profit or cost for each (variable, value).
+
+    `stated_optimum` is what the model's file claims, if anything. The solver never reads it.
+    """
+
+    def __init__(self, name: str = "model") -> None:
+        self.name = name
+        self.stated_optimum: Decimal | None = None
+        self._variables: list[Variable] = []
+        self._sizes: list[int] = []
+        self._width = 1
+        self._forbidden: set[tuple[int, int]] = set()
+        self._constraints: list[Constraint] = []
+        self._entries = 0
+        self._profits = np.zeros((0, 1), dtype=np.int64)
+        self._sense = 1
+        self._scale = 1
+        self._offset: Exact = 0
+
+    def variables(
+        self,
+        shape: int | tuple[int, ...],
+        values: Iterable[Hashable] = (0, 1),
+        name: str | Sequence[str] | None = None,
+    ) -> np.ndarray:
+        """Add a NumPy array of variables that each take one of `values`.
+
+        `name` is the array's name, as in `shift[2,5]`, or a list with a name for each variable.
+        """
+        lengths = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
+        if not all(isinstance(length, Integral) and length >= 0 for length in lengths):
+            raise InputError(f"shape must be a count or a tuple of counts, not {reprlib.repr(shape)}")
+        domain = Domain(values)
+        first, size, width = len(self._variables), math.prod(map(int, lengths)), len(domain.labels)
+        check_size(first + size, max(self._width, width), len(self._constraints), self._entries)
+        if name is None:
+            names = [f"x[{index}]" for index in range(first, first + size)]
+        elif isinstance(name, str):
+            names = [f"{name}[{','.join(map(str, place))}]" for place in np.ndindex(lengths)]
+        else:
+            names = [str(entry) for entry in np.array(name, dtype=object).ravel()]
+            if len(names) != size:
+                raise InputError(f"there are {len(names)} names for {size} variables")
+        added = [Variable(self, index, entry, domain) for index, entry in enumerate(names, first)]
+        self._variables += added
+        self._sizes += [width] * size
+        self._width = max(self._width, width)
+        return np.fromiter(added, dtype=object, count=size).reshape(lengths)
+
+    @property
+    def all_variables(self) -> np.ndarray:
+        """Every variable, in the order of a result's `solution`."""
+        return np.fromiter(self._variables, dtype=object, count=len(self._variables))
+
+    def add(self, *constraints: Constraint | Iterable[Constraint]) -> None:
+        """Add constraints, or lists of them."""
+        added = [c for entry in constraints for c in (entry if isinstance(entry, Iterable) else [entry])]
+        for constraint in added:
+            if not isinstance(constraint, Constraint):
+                raise InputError(f"expected a constraint such as Linear, not {reprlib.repr(constraint)}")
+            self._check_owner(constraint._model)
+        entries = self._entries + sum(len(constraint.scope) for constraint in added)
+        check_size(len(self._variables), self._width, len(self._constraints) + len(added), entries)
+        self._constraints += added
+        self._entries = entries
+
+    def fix(self, variables: Any, value: Hashable) -> None:
+        """Leave each of `variables` no value but this one."""
+        kept = [(variable, variable._position(value)) for variable in self._scope(variables).variables]
+        self._forbidden.update(
+            (variable.index, other)
+            for variable, position in kept
+            for other in range(len(variable.values))
+            if other != position
+        )
+
+    def forbid(self, variables: Any, values: Any) -> None:
+        """Take a value, or a collection of values, away from each of `variables`."""
+        scope = self._scope(variables)
+        labels = scope.select(values)
+        self._forbidden.update(
+            (variable.index, variable._position(label))
+            for variable in scope.variables
+            for label in labels
+            if label in variable._domain.positions
+        )
+
+    def maximize(self, variables: Any, profits: Any, offset: Any = 0) -> None:
+        """Set the objective, replacing any earlier one. `profits` take the forms of a Linear's weights."""
+        self._set_objective(variables, profits, offset, 1, "profit")
+
+    def minimize(self, variables: Any, costs: Any, offset: Any = 0) -> None:
+        """As `maximize`, but seek the least total."""
+        self._set_objective(variables, costs, offset, -1, "cost")
+
+    def _set_objective(self, variables: Any, coefficients: Any, offset: Any, sense: int, what: str) -> None:
+        scope = self._scope(variables)
+        table, scale = tabulate(scope, coefficients, what)
+        constant = exact(offset, "the offset")
+        if abs(constant) > 1e300:
+            raise InputError("the offset is out of range")
+        self._profits = np.zeros((len(self._variables), scope.width), dtype=np.int64)
+        np.add.at(self._profits, scope.indices, sense * table)
+        self._sense, self._scale, self._offset = sense, scale, constant
+
+    def _scope(self, variables: Any) -> Scope:
+        scope = Scope(variables)
+        self._check_owner(scope.model)
+        return scope
+
+    def _check_owner(self, owner: "Model | None") -> None:
+        if owner is not None and owner is not self:
+            raise InputError(f"the variables belong to another model ({owner.name}), not to {self.name}")
+
+    def _compile(self) -> Problem:
+        """A snapshot for the solver. All conversion has been done already, so this takes microseconds."""
+        sizes = np.array(self._sizes, dtype=np.int32)
+        allowed = (np.arange(self._width, dtype=np.int32) < sizes[:, None]).view(np.uint8)
+        if self._forbidden:
+            allowed[tuple(zip(*self._forbidden, strict=True))] = 0
+        profits = np.zeros(allowed.shape, dtype=np.int64)
+        rows, columns = self._profits.shape
+        profits[:rows, :columns] = self._profits
+        constraints, variables = tuple(self._constraints), tuple(self._variables)
+        return Problem(
+            profits, allowed, sizes, constraints, variables, self._sense, self._scale, self._offset
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.name!r}: {len(self._variables)} variables, {len(self._constraints)} constraints>"
+        )

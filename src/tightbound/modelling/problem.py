@@ -1,0 +1,58 @@
+"""A model as the solver reads it: integers, value indices, and always maximised."""
+
+import reprlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from tightbound.errors import InputError
+from tightbound.modelling.constraint import Constraint
+from tightbound.modelling.variable import Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """n variables with at most D values each. The user's objective is `sense * total / scale + offset`."""
+
+    profits: np.ndarray  # int64[n, D], 0 in padding
+    allowed: np.ndarray  # uint8[n, D], 0 in padding and for forbidden values
+    sizes: np.ndarray  # int32[n]
+    constraints: tuple[Constraint, ...]
+    variables: tuple[Variable, ...]
+    sense: int  # 1 to maximise, -1 to minimise
+    scale: int
+    offset: int | Fraction
+
+    def objective(self, total: int | Fraction) -> int | float:
+        """A total of `profits` in the user's units and sense; an int if it and all the profits are whole."""
+        if self.scale != 1:
+            return float(Fraction(self.sense * total, self.scale) + self.offset)
+        value = self.sense * total + self.offset
+        return int(value) if value.denominator == 1 else float(value)
+
+    def solution(self, choice: list[int]) -> list[Any]:
+        """The labels of the value indices in `choice`."""
+        return [variable._domain.labels[v] for variable, v in zip(self.variables, choice, strict=True)]
+
+    def choice(self, hint: Any) -> list[int]:
+        """The value indices of a list of labels or a mapping from variable to label; -1 where not given."""
+        if isinstance(hint, np.ndarray):
+            hint = hint.ravel().tolist()
+        if not isinstance(hint, Mapping):
+            if isinstance(hint, str) or not isinstance(hint, Iterable):
+                raise InputError(f"a hint is a list of values or a mapping, not {reprlib.repr(hint)}")
+            labels = list(hint)
+            if len(labels) != len(self.variables):
+                raise InputError(f"the hint has {len(labels)} values for {len(self.variables)} variables")
+            hint = dict(zip(self.variables, labels, strict=True))
+        choice = [-1] * len(self.variables)
+        known = set(self.variables)
+        for variable, label in hint.items():
+            if variable not in known:
+                raise InputError(f"the hint names {variable!r}, which is no variable of this model")
+            if label is not None or None in variable._domain.positions:
+                choice[variable.index] = variable._position(label)
+        return choice
