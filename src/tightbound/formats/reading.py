@@ -1,0 +1,78 @@
+"""Telling formats apart, and reading a file in any of them."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from tightbound.errors import InputError
+from tightbound.formats import minizinc, mip, mip_text, native, pisinger, spreadsheet
+from tightbound.formats.layouts import LAYOUTS, read_numbers
+from tightbound.formats.source import Source, load_text, located
+from tightbound.modelling import Model
+
+READERS: dict[str, Callable[[Source], list[Model]]] = {
+    "json": native.read_native,
+    "mps": mip.read_mps,
+    "lp": mip.read_lp,
+    "dzn": minizinc.read_minizinc,
+    "pisinger": pisinger.read_pisinger,
+    "csv": spreadsheet.read_spreadsheet,
+}
+ALIASES = {"mknapcb": "mknap1"}
+FORMATS = (*dict.fromkeys(layout.format for layout in LAYOUTS), *ALIASES, *READERS)
+WITH_NAMES = ("json", "mps", "lp", "csv")
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    minimize: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> list[Model]:
+    """The models in a file, which may be gzipped. Its `format` is told from the content unless given.
+
+    The other arguments settle what a file can leave open: whether a generalised assignment file holds costs
+    to `minimize`, the `encoding` of text that is not Unicode, and whether the `decimal` mark is "." or ",".
+    Warnings go to the logger "tightbound".
+    """
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark is '.' or ',', not {decimal!r}")
+    with located(os.fspath(path)):
+        source = Source(Path(path), *load_text(Path(path), encoding), decimal, minimize)
+        format = ALIASES.get(format, format) if format else _detect(source)
+        if format in READERS:
+            models = READERS[format](source)
+        else:
+            format, models = read_numbers(source, format)
+        if minimize is not None and format != "gap" and any((m._sense < 0) != minimize for m in models):
+            raise InputError(
+                f"a {format} file sets its own sense; --minimize and --maximize are for gap files"
+            )
+    if format == "gap" and minimize is None:
+        source.warn("a gap file does not give its sense; maximising (choose with --minimize or --maximize)")
+    if source.guessed_encoding and format in WITH_NAMES:
+        source.warn("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
+    return models
+
+
+def _detect(source: Source) -> str | None:
+    """The format that the text's keywords show; None for bare numbers, which their counts tell apart."""
+    text = source.text
+    if native.SIGN.match(text):
+        return "json"
+    if not re.search("[A-Za-z]", text):
+        return None
+    if mip_text.MPS_SIGN.search(text):
+        return "mps"
+    if mip_text.LP_SIGN.search(text) and mip_text.LP_SECTION.search(text):
+        return "lp"
+    if minizinc.SIGN.search(text):
+        return "dzn"
+    if pisinger.SIGN.search(text):
+        return "pisinger"
+    return "csv" if spreadsheet.is_spreadsheet(source) else None

@@ -1,0 +1,40 @@
+"""Files that we write: models, and any other text, whole or not at all."""
+
+import gzip
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from tightbound.errors import InputError
+from tightbound.formats.native import to_document
+from tightbound.modelling import Model
+
+
+def write(models: Model | Iterable[Model], path: str | os.PathLike[str]) -> None:
+    """Save a model, or several, as JSON that `read` gives back; gzipped if the name ends in .gz."""
+    save_text(Path(path), as_json([models] if isinstance(models, Model) else models))
+
+
+def as_json(models: Iterable[Model]) -> str:
+    return "".join(json.dumps(to_document(model), separators=(",", ":")) + "\n" for model in models)
+
+
+def save_text(path: Path, text: str) -> None:
+    """Replace the file in one step, so that a failure leaves the old one as it was."""
+    content = text.encode("utf-8", errors="backslashreplace")
+    if path.suffix.lower() == ".gz":
+        content = gzip.compress(content, mtime=0)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device is not ours to replace
+            path.write_bytes(content)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
