@@ -27,7 +27,7 @@ class ZeroOneProgram:
         self.problem = problem
         self.columns = 0
         self.rows = []
-        self.values = []  # for each variable, {value index: column}, with None for the value that is left over
+        self.values = []  # for each variable, {value index: column}, None for the value left over
         for allowed in problem.allowed:
             values = np.flatnonzero(allowed).tolist()
             implied = values[:1] if len(values) <= 2 else []

@@ -12,7 +12,7 @@ def printable(text: object) -> str:
 
 
 def csv_cell(value: object) -> object:
-    """The value for a CSV writer. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """The value for a CSV writer. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if value is None or isinstance(value, int | float):
         return value
     text = printable(value)

@@ -246,7 +246,7 @@ def read_numbers(source: Source, format: str | None) -> tuple[str, list[Model]]:
             except InputError as error:
                 failed.append((layout.looks_usual(tokens), walk.fit, layout.format, str(error)))
     usual = [(layout, walk) for layout, walk in fitting if layout.looks_usual(tokens)]
-    # A damaged file can fit another layout by chance, so unusual line breaks pass only if they suggest no other.
+    # A damaged file can fit another layout by chance, so odd line breaks must not suggest another.
     if usual or (format is None and any(failure[0] for failure in failed) and tokens.line_end(0) <= 3):
         fitting = usual
     if len(fitting) > 1:

@@ -8,18 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tightbound.kernels.subproblem import Subproblem
 from tightbound.modelling.variable import Scope
 
 
 class Transitions(NamedTuple):
     """A constraint as a layered transition system in plain Python.
 
-    `step(layer, state, value)` gives the next state, or None where the value index is not possible.
+    `step(layer, state, value)` gives the next state, or None where the value index is not possible. If the
+    system is `ordered`, a smaller state has every completion that a larger one has.
     """
 
     start: Hashable
     step: Callable[[int, Any, int], Hashable | None]
     accepts: Callable[[Any], bool]
+    ordered: bool = False
 
 
 class Constraint(ABC):
@@ -34,12 +37,16 @@ class Constraint(ABC):
         """Whether the value indices of all the model's variables satisfy it, checked in plain Python."""
 
     @abstractmethod
-    def _kernel(self, width: int) -> Any:
+    def _kernel(self, width: int) -> Subproblem:
         """The native sub-problem, for shares with `width` columns."""
 
     @abstractmethod
     def _transitions(self, coarsening: int = 1) -> Transitions:
         """The plain view on which certificates are checked; a coarsening above 1 may only relax it."""
+
+    @abstractmethod
+    def _content(self) -> list[Any]:
+        """Nested lists of integers that, with the kind and the scope, determine it."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {len(self.scope)} variables>"

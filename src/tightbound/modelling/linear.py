@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from tightbound.errors import InputError
+from tightbound.kernels.knapsack import Knapsack
 from tightbound.modelling.coefficients import Exact, exact, tabulate
 from tightbound.modelling.constraint import Constraint, Transitions
 from tightbound.modelling.limits import MAX_TOTAL
@@ -49,10 +51,30 @@ class Linear(Constraint):
         load = sum([row[choice[index]] for index, row in self._terms])
         return (self._lower is None or self._lower <= load) and (self._upper is None or load <= self._upper)
 
-    def _kernel(self, width: int) -> Any:
-        from tightbound.kernels.knapsack import Knapsack
-
+    def _kernel(self, width: int) -> Knapsack:
         return Knapsack(self._weights, self._lower, self._upper, width)
 
     def _transitions(self, coarsening: int = 1) -> Transitions:
-        raise NotImplementedError
+        """The state is the load. Coarsening rounds weights down and keeps only the limit that binds."""
+        rows, lower, upper = [row for _, row in self._terms], self._lower, self._upper
+        least, most = sum(map(min, rows)), sum(map(max, rows))
+        lower, upper = least if lower is None else lower, most if upper is None else upper
+        if upper >= most and lower > least:
+            rows, least, lower, upper = [[-weight for weight in row] for row in rows], -most, -most, -lower
+        rows = [
+            [(weight - low) // coarsening for weight in row]
+            for row, low in zip(rows, map(min, rows), strict=True)
+        ]
+        floor, ceiling = lower - least if coarsening == 1 else 0, (upper - least) // coarsening
+        later = [*accumulate(map(max, reversed(rows)), initial=0)][-2::-1]  # the most that the rest can add
+        # With no floor, all loads at which the rest is sure to fit are one state.
+        lightest = [ceiling - rest if floor <= 0 else 0 for rest in later]
+
+        def step(layer: int, load: int, value: int) -> int | None:
+            load += rows[layer][value]
+            return max(load, lightest[layer]) if floor - later[layer] <= load <= ceiling else None
+
+        return Transitions(0, step, lambda load: floor <= load <= ceiling, ordered=floor <= 0)
+
+    def _content(self) -> list[Any]:
+        return [self._weights.tolist(), self._lower, self._upper]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tightbound.errors import InputError
+from tightbound.kernels.automaton import Automaton
 from tightbound.modelling.constraint import Constraint, Transitions
 from tightbound.modelling.limits import MAX_CELLS, MAX_STATES, check_limit
 from tightbound.modelling.variable import Scope
@@ -89,9 +90,7 @@ class Regular(Constraint):
                 return False
         return bool(self._accepting[state])
 
-    def _kernel(self, width: int) -> Any:
-        from tightbound.kernels.automaton import Automaton
-
+    def _kernel(self, width: int) -> Automaton:
         return Automaton(self._targets, self._symbols, self._start, self._accepting, width)
 
     def _transitions(self, coarsening: int = 1) -> Transitions:
@@ -100,6 +99,9 @@ class Regular(Constraint):
             return target if target >= 0 else None
 
         return Transitions(self._start, step, lambda state: bool(self._accepting[state]))
+
+    def _content(self) -> list[Any]:
+        return [self._targets.tolist(), self._symbols.tolist(), self._start, self._accepting.tolist()]
 
 
 def _moves(transitions: Any) -> dict[tuple[Hashable, Hashable], set[Hashable]]:

@@ -1,0 +1,5 @@
+import sys
+
+from tightbound.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,32 @@
+"""tightbound bound."""
+
+from argparse import Namespace
+from typing import Any
+
+from tightbound.api import bound
+from tightbound.cli.display import Report, json_line
+from tightbound.cli.instances import check_destination, results
+from tightbound.cli.session import Session
+from tightbound.formats.writing import save_text
+from tightbound.modelling import Model
+
+
+def run(arguments: Namespace, session: Session) -> None:
+    check_destination(arguments.certificate, arguments.files)
+
+    def work(model: Model) -> Any:
+        return bound(model, arguments.start, arguments.iterations, arguments.checkpoint)
+
+    certificates = []
+    try:
+        with Report(("name", "value", "seconds"), arguments.json) as report:
+            for instance, relaxed in results(arguments, session, work):
+                if arguments.certificate:
+                    certificates.append(json_line(relaxed.certificate))
+                history = [float(value) for value in relaxed.history]
+                report.add(
+                    instance.record({"value": relaxed.value, "history": history, "seconds": relaxed.seconds})
+                )
+    finally:
+        if certificates:
+            save_text(arguments.certificate, "".join(certificates))
