@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tightbound.kernels import simd
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -17,3 +19,12 @@ def data():
     if not folder:
         pytest.skip("TIGHTBOUND_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="module", params=simd.available())
+def simd_path(request):
+    """Each SIMD path that this CPU runs, in turn."""
+    before = simd.active()
+    simd.use(request.param)
+    yield request.param
+    simd.use(before)

@@ -1,3 +1,30 @@
-"""An exact solver for knapsack and automaton models, with learned Lagrangian dual bounds."""
+"""An exact solver for knapsack and automaton models, with learned Lagrangian dual bounds.
+
+The names here are the public interface. The subpackages are private.
+"""
+
+from tightbound.api import Bound, bound, solve
+from tightbound.errors import InputError
+from tightbound.formats import read, write
+from tightbound.modelling import Linear, Model, Regular, Variable, consecutive, count, forbid_pattern, knapsack
+from tightbound.search.result import Result, Status
 
 __version__ = "0.1.0"
+__all__ = [
+    "Bound",
+    "InputError",
+    "Linear",
+    "Model",
+    "Regular",
+    "Result",
+    "Status",
+    "Variable",
+    "bound",
+    "consecutive",
+    "count",
+    "forbid_pattern",
+    "knapsack",
+    "read",
+    "solve",
+    "write",
+]

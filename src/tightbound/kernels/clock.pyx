@@ -1,0 +1,47 @@
+"""The deadline and Ctrl-C, for loops that run without the GIL."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+
+cdef extern from "pythread.h":
+    unsigned long PyThread_get_thread_ident() nogil
+
+cdef double POLL_SECONDS = 0.05
+
+
+class LimitReached(Exception):
+    """Unwinds a search. Its argument is the reason that the result gives."""
+
+
+cdef inline double now() noexcept nogil:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + 1e-9 * time.tv_nsec
+
+
+cdef class Clock:
+    """Starts when made. Any thread may check it; setting `stopped` makes them all give up."""
+
+    def __init__(self, time_limit=None):
+        self.started = now()
+        self.deadline = INFINITY if time_limit is None else self.started + time_limit
+        self.next_poll = self.started + POLL_SECONDS
+        self.owner = PyThread_get_thread_ident()
+
+    @property
+    def seconds(self):
+        return now() - self.started
+
+    cdef int check(self) except -1 nogil:
+        """Raise LimitReached past the deadline, or whatever a pending signal's handler raises."""
+        cdef double time = now()
+        if self.stopped or time >= self.deadline:
+            with gil:
+                raise LimitReached("time_limit")
+        if PyThread_get_thread_ident() == self.owner and time >= self.next_poll:
+            self.next_poll = time + POLL_SECONDS
+            with gil:
+                PyErr_CheckSignals()
+        return 0

@@ -1,0 +1,225 @@
+"""The sub-problem of a Linear constraint."""
+
+import numpy as np
+
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
+
+from tightbound.kernels.packing cimport (
+    Layer, Packing, Sack, fill, meet, packing_bytes, prepare, rolling_bytes, table_bytes, trace,
+)
+from tightbound.kernels.simd cimport BLOCK
+from tightbound.kernels.subproblem cimport NONE, Moves, Query, Subproblem, Table, address, carve, widen
+
+# Rounding weights to 1/4096 of an item's even part of the capacity costs the bound next to nothing.
+cdef int64_t ROW_CELLS_AN_ITEM = 4096, ROW_CELLS_ALWAYS = 1 << 16
+# No call may run for long, since the clock is read between calls.
+cdef int64_t MOST_BYTES = 1 << 30
+
+
+cdef struct Range:
+    int64_t least, most
+
+
+cdef int64_t gcd(int64_t a, int64_t b) noexcept nogil:
+    while b:
+        a, b = b, a % b
+    return a
+
+
+cdef class Knapsack(Subproblem):
+    """lower <= sum of weights[position, value] <= upper, where either limit may be None.
+
+    It is stored with each position's least weight at 0, the common divisor out, and the upper limit
+    binding; if only the lower one binds, the weights are negated first.
+    """
+
+    cdef Sack sack
+    cdef object weights
+    cdef int64_t divisor
+
+    def __init__(self, const int64_t[:, :] weights, lower, upper, int width):
+        cdef int k, v, length = weights.shape[0], given = weights.shape[1]
+        if length and not 0 < given <= width:
+            raise ValueError(f"weights have {given} columns, for a width of {width}")
+        self.length, self.width, self.linear = length, width, True
+        self.weights = np.empty((length, width), np.int64)
+        cdef int64_t* own = <int64_t*>address(self.weights)
+        cdef int64_t least = 0, most = 0, low, high, divisor = 0
+
+        for k in range(length):
+            low = high = weights[k, 0]
+            for v in range(given):
+                low, high = min(low, weights[k, v]), max(high, weights[k, v])
+            least, most = least + low, most + high
+        cdef int64_t floor = least if lower is None else min(max(lower, least), most + 1)
+        cdef int64_t ceiling = most if upper is None else max(min(upper, most), least - 1)
+        cdef int sign = -1 if ceiling == most and floor > least else 1
+        if sign < 0:
+            least, floor, ceiling = -most, -ceiling, -floor
+
+        for k in range(length):
+            low = INT64_MAX
+            for v in range(given):
+                low = min(low, sign * weights[k, v])
+            for v in range(width):
+                own[k * width + v] = sign * weights[k, v] - low if v < given else 0
+                if divisor != 1:
+                    divisor = gcd(own[k * width + v], divisor)
+        self.divisor = divisor = max(divisor, 1)
+        if divisor > 1:
+            self.weights //= divisor
+        floor = (floor - least + divisor - 1) // divisor
+        ceiling = (ceiling - least) // divisor if ceiling >= least else -1
+        if floor > ceiling:
+            floor, ceiling = 0, -1
+        elif floor == 0 and sign > 0 and least + ceiling * divisor == most:
+            self.weights[:] = ceiling = 0
+        self.sack = Sack(length, width, own, ceiling, ceiling - floor if floor > 0 else -1, 0)
+        self.fit(MOST_BYTES)
+
+    def fit(self, int64_t memory):
+        cdef int64_t room, decisions, widest = max(ROW_CELLS_ALWAYS, ROW_CELLS_AN_ITEM * self.length)
+        cdef int64_t[::1] rows = np.empty(self.length + 1, np.int64)
+        cdef int k, v, options
+        while True:
+            room = max(self.sack.capacity, 0) >> self.sack.shift
+            if room <= widest:
+                self.row_cells(NULL, &rows[0])
+                self.cells, decisions = room + 1, 0
+                for k in range(self.length):
+                    options = 0
+                    for v in range(self.width):
+                        options += self.sack.weights[k * self.width + v] > 0
+                    self.cells += rows[k]
+                    decisions += options * (rows[k] + 2 * BLOCK)
+                self.work_bytes = max(8 * self.cells, decisions) + rolling_bytes(room) + 64
+                if self.work_bytes <= min(memory, MOST_BYTES) or room <= BLOCK:
+                    break
+            self.sack.shift += 1
+        self.work_bytes += packing_bytes(&self.sack)
+        self.coarsening = self.divisor << self.sack.shift if self.sack.shift else 1
+
+    def inequalities(self):
+        if self.sack.slack < 0:
+            return [(self.weights, self.sack.capacity)]
+        heaviest = self.weights.max(axis=1, keepdims=True)
+        rest = int(heaviest.sum()) - (self.sack.capacity - self.sack.slack)
+        return [(self.weights, self.sack.capacity), (heaviest - self.weights, rest)]
+
+    cdef void row_cells(self, const int32_t* order, int64_t* out) noexcept nogil:
+        cdef int k, v
+        cdef int64_t total = 0, before = 0, heaviest, room = max(self.sack.capacity, 0) >> self.sack.shift
+        for k in range(self.length):
+            out[k] = 0
+            for v in range(self.width):
+                out[k] = max(out[k], self.sack.weights[(order[k] if order else k) * self.width + v])
+            out[k] >>= self.sack.shift
+            total += out[k]
+        for k in range(self.length):
+            heaviest = out[k]
+            out[k] = min(room, before, total - before + max(self.sack.slack, 0)) + 1
+            before += heaviest
+
+    cdef int64_t maximize(self, Query query, int32_t* choice, char* work) noexcept nogil:
+        cdef Packing packing
+        if not prepare(&packing, &self.sack, query, NULL, False, &work):
+            return NONE
+        cdef int64_t best = fill(&packing, 0, NULL, work)
+        if best != NONE:
+            trace(&packing, choice)
+        return best
+
+    cdef int64_t marginals(self, Query query, int64_t* out, char* work) noexcept nogil:
+        cdef Packing packing
+        if not prepare(&packing, &self.sack, query, NULL, True, &work):
+            return NONE
+        cdef char* table = carve(&work, table_bytes(&packing, 0))
+        cdef int64_t best = fill(&packing, 0, table, work)
+        if best != NONE:
+            meet(&packing, &self.sack, query, out, work)
+        return best
+
+    cdef bint filter(self, Query query, int64_t* out, char* work) noexcept nogil:
+        """Bounds reasoning, on the exact weights."""
+        cdef Range* ranges = <Range*>carve(&work, self.length * sizeof(Range))
+        cdef int64_t least = 0, most = 0, weight
+        cdef int k, v
+        for k in range(self.length):
+            ranges[k] = weight_range(&self.sack, query, k)
+            least, most = least + ranges[k].least, most + ranges[k].most
+        cdef int64_t room = self.sack.capacity - least
+        cdef int64_t excess = most - (self.sack.capacity - self.sack.slack if self.sack.slack >= 0 else 0)
+        for k in range(self.length):
+            for v in range(self.width):
+                weight = self.sack.weights[k * self.width + v]
+                out[k * self.width + v] = NONE * (
+                    (weight - ranges[k].least > room) | (ranges[k].most - weight > excess)
+                )
+        return room >= 0 and excess >= 0
+
+    cdef Table table(self, Query query, const int32_t* order, int first):
+        cdef LoadTable table = LoadTable.__new__(LoadTable)
+        cdef int k
+        table.owner, table.sack, table.start = self, self.sack, self.sack.capacity
+        table.layout = np.empty(packing_bytes(&self.sack) + (self.length + 1) * sizeof(Range) + 64, np.uint8)
+        cdef char* work = <char*>address(table.layout)
+        cdef Range* rest = <Range*>carve(&work, (self.length + 1) * sizeof(Range))
+        table.rest, table.order, table.best = rest, order, NONE
+        rest[self.length] = Range(0, max(self.sack.slack, 0))
+        for k in range(self.length - 1, -1, -1):
+            rest[k] = weight_range(&self.sack, query, order[k])
+            rest[k].least += rest[k + 1].least
+            rest[k].most += rest[k + 1].most
+        if first < self.length and prepare(&table.packing, &self.sack, query, order, True, &work):
+            table.nbytes = table_bytes(&table.packing, first)
+            table.rows = np.empty(table.nbytes, np.uint8)
+            rolling = np.empty(rolling_bytes(table.packing.room), np.uint8)
+            table.best = fill(&table.packing, first, <char*>address(table.rows), <char*>address(rolling))
+        return table
+
+
+cdef inline Range weight_range(const Sack* sack, Query query, int position) noexcept nogil:
+    cdef const uint8_t* allowed = query.allowed + query.scope[position] * sack.width
+    cdef const int64_t* weights = sack.weights + position * sack.width
+    cdef Range found = Range(sack.capacity + 1, 0)
+    cdef int v
+    for v in range(sack.width):
+        if allowed[v]:
+            found.least, found.most = min(found.least, weights[v]), max(found.most, weights[v])
+    return found
+
+
+cdef class LoadTable(Table):
+    """The state is the exact capacity left, even where the rows are coarse."""
+
+    cdef Sack sack
+    cdef Packing packing
+    cdef const int32_t* order
+    cdef Range* rest  # by layer: the capacity left that the remaining variables can work with
+    cdef object owner, layout, rows
+
+    cdef void step(self, int layer, Moves* moves) noexcept nogil:
+        cdef const int64_t* weights = self.sack.weights + self.order[layer] * self.sack.width
+        cdef Moves block = moves[0]
+        cdef int64_t left, least = self.rest[layer + 1].least, most = self.rest[layer + 1].most
+        cdef int64_t allowed = most if self.sack.slack >= 0 else INT64_MAX
+        cdef int j
+        for j in range(block.count):
+            left = block.before[block.parents[j] * block.stride] - weights[block.values[j]]
+            # Capacity that cannot be used is dropped, which makes more states equal.
+            block.after[j] = min(left, most)
+            block.bounds[j] = NONE if <size_t>(left - least) > <size_t>(allowed - least) else block.bounds[j]
+
+    cdef void look(self, int layer, int count, const int64_t* states, int64_t* bounds) noexcept nogil:
+        cdef int j, shift = self.sack.shift
+        if not self.nbytes:
+            for j in range(count):
+                bounds[j] = NONE
+            return
+        cdef Layer at = self.packing.layers[layer]
+        cdef bint wide = self.packing.wide
+        cdef int64_t room, gain
+        for j in range(count):
+            room = min(max((states[j] >> shift) - at.weight, at.low), at.high)
+            gain = widen((<int64_t*>at.row)[room]) if wide else widen((<int32_t*>at.row)[room])
+            bounds[j] = max(bounds[j] + at.share + gain, NONE)

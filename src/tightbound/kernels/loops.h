@@ -1,0 +1,32 @@
+/* The vectorised inner loops, as a table of functions that simd.pyx fills for this CPU. */
+#ifndef TIGHTBOUND_LOOPS_H
+#define TIGHTBOUND_LOOPS_H
+
+#include <stdint.h>
+
+/* Rows and lanes come in whole blocks of this many cells. */
+#define BLOCK 16
+
+typedef struct {
+    /* out = max(keep, from + gain); taken = whether the second was larger. out may be keep. */
+    void (*relax32)(int32_t *out, const int32_t *keep, const int32_t *from, int32_t gain,
+                    uint8_t *taken, int64_t count);
+    void (*relax64)(int64_t *out, const int64_t *keep, const int64_t *from, int64_t gain,
+                    uint8_t *taken, int64_t count);
+    /* max(lowest, a[i] + b[i] for all i); any count. */
+    int32_t (*join32)(const int32_t *a, const int32_t *b, int64_t count, int32_t lowest);
+    int64_t (*join64)(const int64_t *a, const int64_t *b, int64_t count, int64_t lowest);
+    /* out[q] = max(lowest, gains[o] + next[targets[columns[o]][q]] for all options o). */
+    void (*transit32)(int32_t *out, const int32_t *next, const int32_t *targets, const int32_t *columns,
+                      const int64_t *gains, int options, int64_t states, int32_t lowest);
+    void (*transit64)(int64_t *out, const int64_t *next, const int32_t *targets, const int32_t *columns,
+                      const int64_t *gains, int options, int64_t states, int64_t lowest);
+    /* Keeps the pairs whose least of lanes[parent] - losses[value] reaches `floor`, and notes that least. */
+    int (*screen)(const int32_t *lanes, const int32_t *losses, int64_t width, int32_t floor, int count,
+                  int32_t *parents, int32_t *values, int32_t *least);
+    /* out[place] = lanes[parent] - losses[value] for each pair. */
+    void (*spend)(const int32_t *lanes, const int32_t *losses, int64_t width, int count,
+                  const int32_t *parents, const int32_t *values, const int32_t *places, int32_t *out);
+} Loops;
+
+#endif

@@ -1,0 +1,60 @@
+/* The loops of loops.h in plain C. paths.h includes this once a path, with PATH(name) and TARGET set. */
+
+#define CELL_LOOPS(cell, bits)                                                                           \
+    TARGET static inline void PATH(relax##bits)(cell *out, const cell *keep, const cell *restrict from,  \
+                                                cell gain, uint8_t *restrict taken, int64_t count) {     \
+        INDEPENDENT for (int64_t i = 0; i < count; i++) {                                                \
+            cell old = keep[i], with = from[i] + gain;                                                   \
+            taken[i] = with > old;                                                                       \
+            out[i] = with > old ? with : old;                                                            \
+        }                                                                                                \
+    }                                                                                                    \
+    TARGET static cell PATH(join##bits)(const cell *a, const cell *b, int64_t count, cell best) {        \
+        INDEPENDENT for (int64_t i = 0; i < count; i++) best = a[i] + b[i] > best ? a[i] + b[i] : best;  \
+        return best;                                                                                     \
+    }                                                                                                    \
+    TARGET static void PATH(transit##bits)(cell *restrict out, const cell *restrict next,                \
+                                           const int32_t *restrict targets, const int32_t *columns,      \
+                                           const int64_t *gains, int options, int64_t states,            \
+                                           cell lowest) {                                                \
+        for (int64_t q = 0; q < states; q++) out[q] = lowest;                                            \
+        for (int o = 0; o < options; o++) {                                                              \
+            const int32_t *to = targets + columns[o] * states;                                           \
+            cell gain = (cell)gains[o];                                                                  \
+            INDEPENDENT for (int64_t q = 0; q < states; q++) {                                           \
+                cell with = next[to[q]] + gain;                                                          \
+                out[q] = with > out[q] ? with : out[q];                                                  \
+            }                                                                                            \
+        }                                                                                                \
+    }
+
+CELL_LOOPS(int32_t, 32)
+CELL_LOOPS(int64_t, 64)
+#undef CELL_LOOPS
+
+TARGET static inline int PATH(screen)(const int32_t *lanes, const int32_t *losses, int64_t width,
+                                      int32_t floor, int count, int32_t *parents, int32_t *values,
+                                      int32_t *least) {
+    int kept = 0;
+    for (int j = 0; j < count; j++) {
+        int32_t parent = parents[j], value = values[j], low = INT32_MAX;
+        const int32_t *a = lanes + parent * width, *b = losses + value * width;
+        INDEPENDENT for (int64_t k = 0; k < width; k++) low = a[k] - b[k] < low ? a[k] - b[k] : low;
+        parents[kept] = parent, values[kept] = value, least[kept] = low;
+        kept += low >= floor;
+    }
+    return kept;
+}
+
+TARGET static inline void PATH(spend)(const int32_t *lanes, const int32_t *losses, int64_t width, int count,
+                                      const int32_t *parents, const int32_t *values, const int32_t *places,
+                                      int32_t *restrict out) {
+    for (int j = 0; j < count; j++) {
+        const int32_t *a = lanes + parents[j] * width, *b = losses + values[j] * width;
+        int32_t *to = out + places[j] * width;
+        INDEPENDENT for (int64_t k = 0; k < width; k++) to[k] = a[k] - b[k];
+    }
+}
+
+#undef PATH
+#undef TARGET

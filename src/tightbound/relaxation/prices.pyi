@@ -1,0 +1,19 @@
+import numpy as np
+
+from tightbound.kernels.clock import Clock
+from tightbound.relaxation.decomposition import Decomposition
+
+SMOOTHING: float
+
+class Rows:
+    weights: np.ndarray
+    limits: np.ndarray
+    owner: np.ndarray
+    n: int
+    width: int
+    count: int
+    spread: float
+    def __init__(self, decomposition: Decomposition) -> None: ...
+    def prices(
+        self, allowed: np.ndarray | None = None, smoothing: float = ..., clock: Clock | None = None
+    ) -> np.ndarray: ...

@@ -1,0 +1,164 @@
+"""Lower the bound by moving shares away from the values on which the sub-problems disagree."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport INT64_MAX
+from libc.string cimport memcpy, memset
+
+from tightbound.kernels.subproblem cimport NONE, address, hold
+
+cdef public double KEEP = 0.7  # the part of the last direction that stays in the next
+cdef int MEMORY = 12  # steps after which a variable's direction has faded
+cdef int PATIENCE = 4  # steps without a better bound before aiming less far
+cdef double SHRINK = 0.6, GROW = 1.2, START = 0.02
+
+def tune(keep, memory, patience, shrink, grow, start):
+    global KEEP, MEMORY, PATIENCE, SHRINK, GROW, START
+    KEEP, MEMORY, PATIENCE, SHRINK, GROW, START = keep, memory, patience, shrink, grow, start
+
+
+def descend(
+    Decomposition decomposition, shares, int iterations, allowed=None, rule="adaptive", Clock clock=None,
+    cutoff=None,
+):
+    """The best shares within `iterations` steps, and the best bound after each step, the start first.
+
+    The constant rule is the paper's. Stops early under `cutoff`, a total of profits that is still sought.
+    """
+    allowed = decomposition.domains(allowed)
+    cdef Descent descent = Descent(
+        decomposition, shares, rule == "adaptive", clock or Clock(), decomposition.workspace()
+    )
+    history = np.full(iterations + 1, INFINITY)
+    descent.history = <double*>address(history)
+    cdef const uint8_t* domains = <uint8_t*>address(allowed)
+    cdef int64_t least = (decomposition.lowest if cutoff is None else cutoff) * decomposition.scale
+    with nogil:
+        descent.run(domains, iterations, least)
+    best = np.empty((decomposition.edges, decomposition.width), np.int64)
+    memcpy(address(best), descent.best, best.nbytes)
+    return best / decomposition.scale, np.minimum.accumulate(history) / decomposition.scale
+
+
+cdef class Descent:
+    """Steps are taken on the integer shares, in pairs that cancel, so they stay a split of the profits."""
+
+    def __init__(self, Decomposition decomposition, shares, bint adaptive, Clock clock, work):
+        cdef int64_t size = 8 * decomposition.edges * decomposition.width
+        rounded = decomposition.round(shares)
+        self.parts, self.adaptive, self.clock, self.arrays = decomposition, adaptive, clock, [work, rounded]
+        self.shares, self.work = <int64_t*>address(rounded), <char*>address(work)
+        self.best = <int64_t*>hold(self.arrays, size)
+        self.direction = <double*>hold(self.arrays, size)
+        self.choice = <int32_t*>hold(self.arrays, 4 * decomposition.edges)
+        self.momentum = <int32_t*>hold(self.arrays, 4 * decomposition.n)
+
+    cdef int64_t run(self, const uint8_t* allowed, int steps, int64_t cutoff) except? -1 nogil:
+        """The best scaled bound seen, or NONE. Stops once that is under the scaled `cutoff`."""
+        cdef int64_t bound, best = INT64_MAX, size = 8 * self.parts.edges * self.parts.width
+        cdef int step, i, stalled = 0
+        cdef double norm
+        memset(self.momentum, 0, 4 * self.parts.n)
+        for step in range(steps + 1):
+            bound = self.parts.maximize(self.shares, allowed, self.choice, self.work, self.clock)
+            if self.history:
+                self.history[step] = -INFINITY if bound == NONE else bound
+            if bound < best:
+                best, stalled = bound, 0
+                memcpy(self.best, self.shares, size)
+                self.margin *= GROW if step else 1
+            else:
+                stalled += 1
+                self.margin *= SHRINK if stalled % PATIENCE == 0 else 1
+            self.agreed = bound != NONE
+            for i in range(self.parts.n):
+                if not self.agreed or self.disagrees(i):
+                    self.agreed = False
+                    break
+            if best < cutoff or self.agreed or step == steps:
+                break
+            if not self.adaptive:
+                self.constant_step()
+                continue
+            if self.margin == 0:
+                self.margin = START * (best - self.parts.lowest * self.parts.scale) + 1
+            # Polyak's step, towards a little under the best bound, and never far under the cut-off.
+            self.margin = min(self.margin, 2.0 * (best - cutoff) + self.parts.scale)
+            norm = self.deflect()
+            if norm > 0:
+                self.adaptive_step((bound - best + self.margin) / norm)
+        return best
+
+    cdef bint disagrees(self, int i) noexcept nogil:
+        cdef int j, value = self.choice[self.parts.holders[self.parts.starts[i]]]
+        for j in range(self.parts.starts[i] + 1, self.parts.starts[i + 1]):
+            if self.choice[self.parts.holders[j]] != value:
+                return True
+        return False
+
+    cdef void move(self, int edge, int first, int v, int64_t amount) noexcept nogil:
+        cdef int64_t share = self.shares[edge * self.parts.width + v] + amount
+        if -self.parts.share_limit < share < self.parts.share_limit:
+            self.shares[edge * self.parts.width + v] = share
+            self.shares[first * self.parts.width + v] -= amount
+
+    cdef void constant_step(self) noexcept nogil:
+        """mu -= X1 - Xc. A variable with two values is one 0/1 number, so its first has no multiplier."""
+        cdef int e, i, first
+        for e in range(self.parts.edges):
+            i = self.parts.variables[e]
+            first = self.parts.holders[self.parts.starts[i]]
+            if self.choice[e] != self.choice[first]:
+                if self.choice[first] or self.parts.sizes[i] != 2:
+                    self.move(e, first, self.choice[first], self.parts.scale)
+                if self.choice[e] or self.parts.sizes[i] != 2:
+                    self.move(e, first, self.choice[e], -self.parts.scale)
+
+    cdef double deflect(self) noexcept nogil:
+        """Blend each edge's choice, less its variable's mean choice, into the direction; its squared norm."""
+        cdef int i, j, v, start, stop, width = self.parts.width
+        cdef const int32_t* holders = self.parts.holders
+        cdef double* row
+        cdef double* mean
+        cdef double norm = 0, keep
+        for i in range(self.parts.n):
+            start, stop = self.parts.starts[i], self.parts.starts[i + 1]
+            keep = KEEP if self.momentum[i] else 0
+            self.momentum[i] = MEMORY if self.disagrees(i) else max(self.momentum[i] - 1, 0)
+            if not self.momentum[i]:
+                continue
+            # The first edge moves by what the others do not, so its row is free to hold the mean.
+            mean = self.direction + holders[start] * width
+            for v in range(width):
+                mean[v] *= keep
+            for j in range(start, stop):
+                mean[self.choice[holders[j]]] += 1.0 / (stop - start)
+            for j in range(start + 1, stop):
+                row = self.direction + holders[j] * width
+                for v in range(width):
+                    row[v] *= keep
+                row[self.choice[holders[j]]] += 1
+            for v in range(width):
+                keep = 0
+                for j in range(start + 1, stop):
+                    row = self.direction + holders[j] * width
+                    keep += row[v] - mean[v]
+                    norm += (row[v] - mean[v]) * (row[v] - mean[v])
+                norm += keep * keep
+        return norm
+
+    cdef void adaptive_step(self, double length) noexcept nogil:
+        cdef int i, j, v, e, first, width = self.parts.width
+        cdef double amount
+        for i in range(self.parts.n):
+            if self.momentum[i]:
+                first = self.parts.holders[self.parts.starts[i]]
+                for v in range(width):
+                    if self.direction[first * width + v] == 0:
+                        continue
+                    for j in range(self.parts.starts[i] + 1, self.parts.starts[i + 1]):
+                        e = self.parts.holders[j]
+                        amount = length * (self.direction[first * width + v] - self.direction[e * width + v])
+                        if fabs(amount) < self.parts.share_limit:
+                            self.move(e, first, v, <int64_t>amount)

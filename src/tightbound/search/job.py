@@ -1,0 +1,17 @@
+"""Everything that a method needs to run."""
+
+from dataclasses import dataclass
+
+from tightbound.relaxation.decomposition import Decomposition
+from tightbound.search.predictor import Predictor
+from tightbound.search.progress import Progress
+
+
+@dataclass(frozen=True)
+class Job:
+    decomposition: Decomposition
+    progress: Progress
+    predictor: Predictor | None = None
+    threads: int = 1
+    memory: int = 2 << 30
+    steps: int | None = None  # subgradient steps a node, in place of the method's own number

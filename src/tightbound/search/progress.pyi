@@ -1,0 +1,27 @@
+from collections.abc import Callable
+
+from tightbound.kernels.clock import Clock
+from tightbound.modelling import Problem
+
+class Progress(Clock):
+    problem: Problem
+    best: int | None
+    choice: list[int] | None
+    root_bound: tuple[int, int]
+    cutoff: int
+    bound: int
+    on_solution: Callable[[], object] | None
+    def __init__(
+        self,
+        problem: Problem,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        gap_limit: float = 0.0,
+    ) -> None: ...
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def finished(self) -> bool: ...
+    def prove(self, bound: int) -> None: ...
+    def prove_root(self, scaled: int, scale: int) -> None: ...
+    def offer(self, choice: list[int]) -> None: ...

@@ -1,0 +1,83 @@
+"""What a search has found and proven so far, and its limits. All its threads share one."""
+
+from libc.stdint cimport INT64_MAX, uint8_t
+
+from tightbound.kernels.clock import LimitReached
+
+
+cdef class Progress(Clock):
+    """Values are totals of the problem's integer profits.
+
+    best, choice: the incumbent, or None. cutoff: the least total still worth finding.
+    bound: no solution is above it. The search is over once the bound is under the cut-off.
+    root_bound: the bound before any branching, as (numerator, denominator).
+    """
+
+    def __init__(self, problem, time_limit=None, node_limit=None, double gap_limit=0.0):
+        Clock.__init__(self, time_limit)
+        self.problem, self.gap_limit = problem, gap_limit
+        self.node_limit = INT64_MAX // 2 if node_limit is None else min(node_limit, INT64_MAX // 2)
+        cdef const int64_t[:, ::1] profits = problem.profits
+        cdef const uint8_t[:, ::1] allowed = problem.allowed
+        cdef int64_t low, high
+        cdef int i, v
+        cdef bint empty = False
+        for i in range(profits.shape[0]):
+            low, high = INT64_MAX, -INT64_MAX
+            for v in range(profits.shape[1]):
+                if allowed[i, v]:
+                    low, high = min(low, profits[i, v]), max(high, profits[i, v])
+            if low > high:
+                empty = True
+            else:
+                self.cutoff, self.bound = self.cutoff + low, self.bound + high
+        self.root_bound = self.bound, 1
+        if empty:
+            self.bound = self.cutoff - 1
+
+    @property
+    def nodes(self):
+        return min(self.claimed, self.node_limit)
+
+    @property
+    def finished(self):
+        return self.bound < self.cutoff
+
+    def prove(self, int64_t bound):
+        """Note that every solution is at most `bound`, or else under the cut-off."""
+        self.bound = min(self.bound, max(bound, self.cutoff - 1))
+
+    def prove_root(self, scaled, scale):
+        """The same for a bound of the whole problem, given as a fraction."""
+        if scaled * self.root_bound[1] < self.root_bound[0] * scale:
+            self.root_bound = scaled, scale
+        self.prove(scaled // scale)
+
+    def offer(self, list choice):
+        """Keep a solution, given as value indices, if it is the best so far."""
+        cdef const int64_t[:, ::1] profits = self.problem.profits
+        cdef int64_t total = 0, enough = 0
+        cdef int i
+        for i in range(len(choice)):
+            total += profits[i, <int>choice[i]]
+        if self.best is not None and total <= self.best:
+            return
+        if self.gap_limit:
+            enough = min(self.gap_limit * abs(self.problem.objective(total)) * self.problem.scale, 2.0**54)
+        self.best, self.choice, self.cutoff = total, choice, max(self.cutoff, total + 1 + enough)
+        if self.on_solution is not None:
+            self.on_solution()
+
+    cdef int64_t claim(self, int64_t nodes) except -1 nogil:
+        """How many of `nodes` more nodes may be expanded, at least one. Raises at any limit."""
+        self.check()
+        cdef int64_t left = self.node_limit - fetch_add(&self.claimed, nodes)
+        if left <= 0:
+            with gil:
+                raise LimitReached("node_limit")
+        return min(nodes, left)
+
+    cdef int record(self, const int32_t* choice) except -1 nogil:
+        with gil:
+            self.offer([choice[i] for i in range(len(self.problem.sizes))])
+        return 0

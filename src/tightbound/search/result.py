@@ -1,0 +1,108 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from tightbound.errors import InputError
+from tightbound.modelling import Variable
+from tightbound.modelling.variable import Scope
+from tightbound.search.progress import Progress
+
+REASONS = {
+    "complete": "the search was complete",
+    "gap_limit": "the gap limit was reached",
+    "time_limit": "the time limit was reached",
+    "node_limit": "the node limit was reached",
+    "interrupt": "the search was interrupted",
+    "running": "the search goes on",
+}
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of a search, in the model's units and sense.
+
+    No solution is better than `bound`; `root_bound` is the same before branching. `gap` is
+    |bound - objective| / |objective|, or the plain difference if the objective is 0. `solution` has a value
+    for each variable in the order they were made. `reason` says why the search stopped. What does not exist,
+    such as the objective of an infeasible model, is None.
+    """
+
+    status: Status
+    objective: int | float | None
+    bound: int | float | None
+    root_bound: int | float | None
+    gap: float | None
+    nodes: int
+    seconds: float
+    solution: list[Any] | None = field(repr=False)
+    method: str
+    reason: str
+    _variables: tuple[Variable, ...] = field(default=(), repr=False, compare=False)
+
+    def value(self, variables: Any) -> Any:
+        """A variable's value, or an array of values shaped like an array of variables."""
+        if self.solution is None:
+            raise InputError(f"there is no solution to read values from: the status is {self.status}")
+        scope = Scope(variables)
+        indices = scope.indices.tolist()
+        if indices and (max(indices) >= len(self._variables) or scope.model is not self._variables[0]._model):
+            raise InputError("these variables were not part of the model that was solved")
+        values = [self.solution[i] for i in indices]
+        if not scope.shape:
+            return values[0]
+        kind = None if {type(value) for value in values} in ({int}, {float}, {str}) else object
+        array = np.fromiter(values, object, len(values)) if kind else np.array(values)
+        return array.reshape(scope.shape)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields, as JSON has them."""
+        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return fields | {"status": self.status.value}
+
+    def __str__(self) -> str:
+        figures = [
+            f"{name} {value:.15g}"
+            for name, value in (("objective", self.objective), ("bound", self.bound))
+            if value is not None
+        ]
+        if self.gap:
+            figures.append(f"gap {self.gap:.3%}")
+        effort = f"{self.nodes:,} nodes in {self.seconds:.3g} s by {self.method}"
+        return f"{', '.join([self.status, *figures])}\n{effort}; {REASONS[self.reason]}"
+
+
+def make_result(progress: Progress, method: str, reason: str) -> Result:
+    """What `progress` holds now. `reason` is for a search that is not finished."""
+    problem, best, choice = progress.problem, progress.best, progress.choice
+    objective = solution = gap = None
+    bound: int | float | None = problem.objective(progress.bound)
+    root_bound: int | float | None = problem.objective(Fraction(*progress.root_bound))
+    if best is not None and choice is not None:
+        for constraint in problem.constraints:
+            if not constraint._accepts(choice):
+                raise AssertionError(f"a fault in tightbound: its solution breaks {constraint!r}")
+        objective, solution = problem.objective(best), problem.solution(choice)
+        gap = (progress.bound - best) / problem.scale / (abs(objective) or 1)
+        status = Status.OPTIMAL if progress.bound == best else Status.FEASIBLE
+    elif progress.finished:
+        status, bound, root_bound = Status.INFEASIBLE, None, None
+    else:
+        status = Status.UNKNOWN
+    if progress.finished and reason not in ("running", "interrupt"):
+        reason = "gap_limit" if status is Status.FEASIBLE else "complete"
+    return Result(
+        status, objective, bound, root_bound, gap, progress.nodes, progress.seconds, solution, method, reason,
+        problem.variables,
+    )  # fmt: skip

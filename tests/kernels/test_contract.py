@@ -1,0 +1,118 @@
+"""Every kind of constraint, on every SIMD path, against enumeration."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.models import random_linear, random_model, random_regular
+from support.oracles import solutions
+
+import tightbound as tb
+from tightbound.kernels import simd
+from tightbound.relaxation.decomposition import Decomposition
+from tightbound.relaxation.domains import propagate
+
+KINDS = {"linear": random_linear, "heavy": partial(random_linear, magnitude=400), "regular": random_regular}
+seeds = st.integers(0, 2**32)
+
+
+def lone_constraint(make, seed):
+    rng = np.random.default_rng(seed)
+    model = tb.Model()
+    for _ in range(rng.integers(1, 7)):
+        model.variables(1, values=range(rng.integers(1, 5)))
+    x = np.array(model.all_variables)
+    constraint = make(rng, x)
+    while len(set(constraint.scope)) < len(constraint.scope):
+        constraint = make(rng, x)
+    model.add(constraint)
+    for variable in x:
+        if rng.random() < 0.2 and len(variable.values) > 1:
+            model.forbid(variable, [int(rng.choice(variable.values))])
+    most = int(rng.choice([3, 100, 10**12]))
+    model.maximize(x, [rng.integers(-most, most, len(variable.values)).tolist() for variable in x])
+    return model
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=100)
+@given(seed=seeds)
+def test_best_value_assignment_and_marginals(simd_path, kind, seed):
+    model = lone_constraint(KINDS[kind], seed)
+    parts = Decomposition(model._compile())
+    profits, every = parts.problem.profits, np.arange(parts.n)
+    feasible = list(solutions(model))
+    bound, choice = parts.evaluate(np.zeros((parts.edges, parts.width)))
+    if not feasible:
+        assert bound == -np.inf
+        return
+    best = np.full(profits.shape, -np.inf)
+    for solution in feasible:
+        best[every, solution] = np.maximum(best[every, solution], profits[every, solution].sum())
+    assert bound == best.max()
+    assert tuple(choice[parts.first]) in feasible
+    assert profits[every, choice[parts.first]].sum() == bound
+    marginals = parts.marginals(np.zeros((parts.edges, parts.width)))
+    np.testing.assert_array_equal(marginals[parts.first], best - bound)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(seed=seeds)
+def test_filtering_keeps_every_supported_value(kind, seed):
+    model = lone_constraint(KINDS[kind], seed)
+    parts = Decomposition(model._compile())
+    supported = np.zeros_like(parts.problem.allowed)
+    for solution in solutions(model):
+        supported[np.arange(parts.n), solution] = 1
+    allowed = parts.problem.allowed.copy()
+    holds = propagate(parts, allowed)
+    assert (allowed >= supported).all() if holds else not supported.any()
+    if not parts.linear or all(len(kernel.inequalities()) == 1 for kernel in parts.kernels):
+        assert holds == supported.any()
+        assert not holds or (allowed == supported).all()
+
+
+@given(seed=seeds)
+def test_a_coarse_knapsack_is_a_relaxation(seed):
+    problem = lone_constraint(KINDS["heavy"], seed)._compile()
+    exact, coarse = Decomposition(problem), Decomposition(problem, memory=1)
+    shares = np.zeros((exact.edges, exact.width))
+    assert coarse.evaluate(shares)[0] >= exact.evaluate(shares)[0]
+    assert coarse.cells <= 17 * (coarse.edges + coarse.m)
+
+
+@given(seed=seeds)
+def test_arcs_are_the_pairs_on_accepted_paths(seed):
+    model = lone_constraint(random_regular, seed)
+    parts = Decomposition(model._compile())
+    scope = parts.problem.constraints[0].scope
+    expected = np.zeros((len(scope) - 1, parts.width, parts.width), np.uint8)
+    for solution in solutions(model):
+        word = np.array(solution)[scope]
+        expected[np.arange(len(scope) - 1), word[:-1], word[1:]] = 1
+    np.testing.assert_array_equal(parts.kernels[0].arcs(parts.problem.allowed[scope]), expected)
+
+
+@pytest.mark.parametrize("states", [15, 31, 32, 60, 90, 127, 128, 300])
+def test_paths_agree_on_long_rows(states):
+    kinds = [partial(random_linear, magnitude=states), partial(random_regular, states=states)]
+    before = simd.active()
+    try:
+        for seed in range(12):
+            parts = Decomposition(random_model(seed, 40, kinds)._compile())
+            shares = np.random.default_rng(seed).normal(0, 10, (parts.edges, parts.width))
+            answers = []
+            for path in simd.available():
+                simd.use(path)
+                bound, choice = parts.evaluate(shares)
+                answers.append((bound, choice.tolist(), parts.marginals(shares).tolist()))
+            assert all(answer == answers[0] for answer in answers)
+    finally:
+        simd.use(before)
+
+
+def test_an_unknown_path_is_refused():
+    with pytest.raises(tb.InputError, match=r"TIGHTBOUND_SIMD.*baseline"):
+        simd.use("mmx")

@@ -1,0 +1,61 @@
+"""Random models of every shape that the solver takes."""
+
+import numpy as np
+
+import tightbound as tb
+
+
+def random_linear(rng, x, magnitude=9):
+    scope = rng.permutation(x)[: rng.integers(1, len(x) + 1)]
+    low = -magnitude if rng.random() < 0.4 else 0
+    weights = [rng.integers(low, magnitude + 1, len(variable.values)).tolist() for variable in scope]
+    # Limits around the weight of some assignments bind, and can often be met.
+    totals = sorted(sum(int(rng.choice(row)) for row in weights) for _ in range(2))
+    lower, upper = [
+        (None, totals[1]),
+        (None, totals[0]),
+        (totals[0], None),
+        (totals[0], totals[1]),
+        (totals[0], totals[0]),
+    ][rng.integers(5)]
+    return tb.Linear(scope, weights, lower, upper)
+
+
+def random_regular(rng, x, states=4):
+    scope = x[np.sort(rng.permutation(len(x))[: rng.integers(1, len(x) + 1)])]
+    if rng.random() < 0.15:
+        scope = rng.choice(x, len(scope))
+    count = int(rng.integers(1, states + 1))
+    transitions = [
+        (state, value, int(rng.integers(count)))
+        for state in range(count)
+        for value in range(4)
+        if rng.random() < 0.85
+    ]
+    return tb.Regular(scope, transitions, 0, [state for state in range(count) if rng.random() < 0.8])
+
+
+def random_model(seed, size=6, kinds=None):
+    """Up to `size` variables under mixed constraints, with numbers of any sign and up to 13 digits."""
+    rng = np.random.default_rng(seed)
+    model = tb.Model()
+    widest = int(rng.integers(2, 5))
+    for _ in range(rng.integers(max(size // 2, 1), size + 1)):
+        model.variables(1, values=range(rng.integers(1 if rng.random() < 0.1 else 2, widest + 1)))
+    x = np.array(model.all_variables)
+    automata = rng.choice([0, 0.5, 1])
+    magnitude = int(rng.choice([1, 9, 9, 300, 10**12]))
+    for _ in range(rng.integers(0 if kinds is None else 1, 5)):
+        if kinds is not None:
+            model.add(kinds[rng.integers(len(kinds))](rng, x))
+        elif rng.random() < automata:
+            model.add(random_regular(rng, x))
+        else:
+            model.add(random_linear(rng, x, magnitude))
+    for variable in x:
+        if rng.random() < 0.05:
+            model.forbid(variable, [int(rng.choice(variable.values))])
+    most = int(rng.choice([1, 20, 20, 1000, 10**12]))
+    profits = [rng.integers(-most // 2, most + 1, len(variable.values)).tolist() for variable in x]
+    (model.maximize if rng.random() < 0.5 else model.minimize)(x, profits)
+    return model
