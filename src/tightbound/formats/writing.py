@@ -21,10 +21,12 @@ def as_json(models: Iterable[Model]) -> str:
 
 
 def save_text(path: Path, text: str) -> None:
-    """Replace the file in one step, so that a failure leaves the old one as it was."""
     content = text.encode("utf-8", errors="backslashreplace")
-    if path.suffix.lower() == ".gz":
-        content = gzip.compress(content, mtime=0)
+    save_bytes(path, gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
+
+
+def save_bytes(path: Path, content: bytes) -> None:
+    """Replace the file in one step, so that a failure or a power cut leaves the old one as it was."""
     try:
         if path.exists() and not path.is_file():  # a pipe or a device is not ours to replace
             path.write_bytes(content)
@@ -32,7 +34,10 @@ def save_text(path: Path, text: str) -> None:
         target = path.resolve()
         draft = target.with_name(f".{target.name}.{os.getpid()}")
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

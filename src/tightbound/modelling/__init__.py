@@ -7,6 +7,7 @@ from tightbound.modelling.model import Model
 from tightbound.modelling.problem import Problem
 from tightbound.modelling.regular import Regular
 from tightbound.modelling.rules import consecutive, count, forbid_pattern
+from tightbound.modelling.table import Table
 from tightbound.modelling.variable import Variable
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Model",
     "Problem",
     "Regular",
+    "Table",
     "Variable",
     "consecutive",
     "count",

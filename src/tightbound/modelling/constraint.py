@@ -46,7 +46,7 @@ class Constraint(ABC):
 
     @abstractmethod
     def _content(self) -> list[Any]:
-        """Nested lists of integers that, with the kind and the scope, determine it."""
+        """Its kind, and the nested lists of integers that with the scope determine it."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {len(self.scope)} variables>"

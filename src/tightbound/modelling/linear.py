@@ -77,4 +77,4 @@ class Linear(Constraint):
         return Transitions(0, step, lambda load: floor <= load <= ceiling, ordered=floor <= 0)
 
     def _content(self) -> list[Any]:
-        return [self._weights.tolist(), self._lower, self._upper]
+        return ["linear", self._weights.tolist(), self._lower, self._upper]

@@ -31,14 +31,14 @@ class Rejected(Exception):
 def fingerprint(problem: Problem) -> str:
     """A digest of everything that the optimum depends on. Names and labels are not part of it."""
     objective = [problem.sense, problem.scale, str(problem.offset), problem.profits.tolist()]
-    constraints = [[type(c).__name__, c.scope.tolist(), c._content()] for c in problem.constraints]
+    constraints = [[c.scope.tolist(), c._content()] for c in problem.constraints]
     return _digest([objective, problem.allowed.tolist(), constraints])
 
 
 def make_certificate(
     problem: Problem, shares: np.ndarray, scale: int, coarsening: Sequence[int], scaled_bound: int | None
 ) -> dict[str, Any]:
-    """The certificate as JSON has it. `shares` is int64[edges, width]; a bound of None claims infeasibility."""
+    """The certificate as JSON has it. `shares` is int64[edges, width]; a bound of None means infeasible."""
     rows, sizes = iter(shares.tolist()), problem.sizes.tolist()
     certificate = {
         "format": FORMAT,
