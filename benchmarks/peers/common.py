@@ -14,6 +14,7 @@ class Outcome:
     proven: bool
     objective: int | float | None
     nodes: int | None = None
+    bound: int | float | None = None
 
 
 class ZeroOneProgram:
@@ -56,3 +57,15 @@ class ZeroOneProgram:
         """The user's objective at the columns' values, summed exactly after rounding them."""
         total = self.constant + sum(factor * round(columns[column]) for column, factor in self.objective)
         return self.problem.objective(total)
+
+
+def automata(problem):
+    """For a shift scheduling problem, each automaton as (targets[state, value], start, accepting)."""
+    found = []
+    for regular in problem.constraints:
+        symbols = regular._symbols
+        if regular.scope.tolist() != list(range(len(problem.sizes))) or (symbols != symbols[0]).any():
+            raise ValueError("each automaton must read all the periods in order, over one domain")
+        targets = np.where(symbols[0] >= 0, regular._targets[:, symbols[0]], -1)
+        found.append((targets, regular._start, regular._accepting.astype(bool)))
+    return found
