@@ -1,0 +1,99 @@
+"""From a checkpoint, or the shipped weights, to the predictor that a search calls."""
+
+import os
+from collections import Counter
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tightbound.errors import InputError
+from tightbound.learning.checkpoints import Weights, read_weights
+from tightbound.learning.encoding import Encoder
+from tightbound.learning.inference import CompactInference
+from tightbound.learning.node import constraint_kinds
+from tightbound.modelling import Problem
+from tightbound.relaxation.decomposition import Decomposition
+from tightbound.relaxation.prices import Rows
+
+SHIPPED = Path(__file__).parent / "weights"
+SHIPPED_FOR = {"Linear": "knapsack", "Regular": "automata"}
+
+
+class SharesNetwork(Protocol):
+    def shares(self, encoder: Encoder, allowed: NDArray[np.uint8]) -> NDArray[np.float64]: ...
+
+
+class LearnedPredictor:
+    """Serves one solve. The networks are shared between solves; the encoders are its own."""
+
+    def __init__(self, network: SharesNetwork) -> None:
+        self.network = network
+        self.encoders: dict[Decomposition, Encoder] = {}
+
+    def shares(self, decomposition: Decomposition, allowed: NDArray[np.uint8]) -> NDArray[np.float64]:
+        if decomposition not in self.encoders:
+            self.encoders[decomposition] = Encoder(decomposition)
+        return self.network.shares(self.encoders[decomposition], allowed)
+
+    def prices(
+        self, decomposition: Decomposition, rows: Rows, allowed: NDArray[np.uint8]
+    ) -> NDArray[np.float64] | None:
+        return None
+
+
+def load_predictor(checkpoint: str | os.PathLike[str] | None, problem: Problem) -> LearnedPredictor:
+    """The predictor for this problem. The shipped weights (None) take any; a checkpoint must suit it."""
+    if checkpoint is None:
+        return LearnedPredictor(_shipped(_shipped_name(problem))[1])
+    try:
+        status = Path(checkpoint).stat()
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{checkpoint}: cannot read the checkpoint: {getattr(error, 'strerror', error)}"
+        ) from error
+    weights, network = _load(os.fspath(checkpoint), (status.st_ino, status.st_mtime_ns, status.st_size))
+    kinds = constraint_kinds(problem)
+    if kinds and kinds.isdisjoint(weights.kinds):
+        raise InputError(
+            f"{checkpoint}: made for another kind of model: it was trained on {' and '.join(weights.kinds)} "
+            f"constraints, and this model has {' and '.join(sorted(kinds))} ones"
+        )
+    if weights.architecture == "paper":
+        from tightbound.learning.paper_graphs import encoder_for
+
+        try:
+            encoder_for(problem)
+        except InputError as error:
+            raise InputError(f"{checkpoint}: made for another kind of model: {error}") from error
+    return LearnedPredictor(network)
+
+
+def shipped_weights(problem: Problem) -> Weights:
+    """The shipped network that was trained on the problem's commonest kind of constraint."""
+    return _shipped(_shipped_name(problem))[0]
+
+
+def _shipped_name(problem: Problem) -> str:
+    edges: Counter[str] = Counter()
+    for constraint in problem.constraints:
+        edges[type(constraint).__name__] += len(constraint.scope)
+    return SHIPPED_FOR[max(SHIPPED_FOR, key=edges.__getitem__)]
+
+
+@cache
+def _shipped(name: str) -> tuple[Weights, SharesNetwork]:
+    return _load(str(SHIPPED / f"{name}.npz"), None)
+
+
+@lru_cache(maxsize=8)
+def _load(path: str, stamp: object) -> tuple[Weights, SharesNetwork]:
+    """`stamp` tells the cache when the file has changed."""
+    weights = read_weights(path)
+    if weights.architecture == "compact":
+        return weights, CompactInference(weights)
+    from tightbound.learning.architectures import TorchInference
+
+    return weights, TorchInference(weights)
