@@ -48,7 +48,7 @@ class InstanceSet:
 
 
 def sample(total, size):
-    """Evenly spaced positions, so that a sample covers the tightnesses and sizes by which sets are ordered."""
+    """Evenly spaced positions, so that a sample covers the tightnesses and sizes that order a set."""
     size = total if size is None else min(size, total)
     return [(2 * k + 1) * total // (2 * size) for k in range(size)]
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -39,17 +40,21 @@ class Report:
             self._print_table()
 
     def _print_table(self) -> None:
-        from rich.console import Console
-        from rich.table import Table
-        from rich.text import Text
-
-        table = Table(box=None, pad_edge=False)
+        # By hand, since importing rich would take longer than most solves.
+        columns = []
         for column in self.columns:
-            table.add_column(column, justify="left" if isinstance(self.records[0][column], str) else "right")
-        for record in self.records:
-            table.add_row(*(Text(_cell(column, record[column])) for column in self.columns))
-        # Wider than any terminal: rich would otherwise cut digits off to fit.
-        Console(width=10_000).print(table)
+            cells = [column, *(_cell(column, record[column]) for record in self.records)]
+            width, left = max(map(_width, cells)), isinstance(self.records[0][column], str)
+            gaps = [" " * (width - _width(cell)) for cell in cells]
+            columns.append(
+                [cell + gap if left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]
+            )
+        for row in zip(*columns, strict=True):
+            print("  ".join(row).rstrip())
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _cell(column: str, value: Any) -> str:

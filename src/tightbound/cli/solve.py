@@ -35,6 +35,7 @@ def run(arguments: Namespace, session: Session) -> None:
             arguments.gap_limit,
             arguments.threads,
             memory_limit=arguments.memory_limit,
+            on_solution=lambda found: session.update(f"objective {found.objective}, bound {found.bound}"),
         ).to_dict()
 
     solved: Solved = []

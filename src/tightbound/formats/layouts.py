@@ -126,7 +126,7 @@ def _mknap1(walk: Walk) -> Build:
 def _mknap2(walk: Walk) -> Build:
     m, n = walk.counts("number of constraints", "number of items")
     walk.claim(n, 2, m)
-    stop = min((start for start in walk.tokens.headings if start > walk.position), default=len(walk.tokens))
+    stop = walk.tokens.section_end(walk.position)
     sizes = [2, n, m, m * n, 1]
     _, profits, limits, weights, stated = walk.take(sizes, f"{n} items and {m} constraints", stop, spare=0)
     return _knapsack(walk.tokens, n, m, profits, weights, limits, stated)

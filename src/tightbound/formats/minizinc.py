@@ -10,7 +10,6 @@ from tightbound.formats.tokens import MAX_NUMBERS
 from tightbound.modelling import Model, knapsack
 from tightbound.modelling.limits import check_limit, check_size
 
-SIGN = re.compile(r"(?im)(?:^|;)[ \t]*[a-z]\w*[ \t]*=\s*(?:\[|array[12]d)")
 COMMENT = re.compile(r"[%#].*|//.*|/\*(?s:.*?)(?:\*/|\Z)")
 ASSIGNMENT = re.compile(r"(?im)(?:^|(?<=;))[ \t]*([a-z]\w*)[ \t]*=([^;]*)")
 MEANINGS = {"n": "N, the number of items", "m": "M, the number of constraints", "c": "c, the profits"}

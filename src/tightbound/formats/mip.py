@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tightbound.errors import InputError
-from tightbound.formats.mip_text import checked_lp, checked_mps
+from tightbound.formats.mip_text import COLUMN, ROW, checked_lp, checked_mps
 from tightbound.formats.source import Source, located
 from tightbound.modelling import Linear, Model
 from tightbound.modelling.coefficients import Exact, exact
 from tightbound.modelling.limits import MAX_VALUES, check_size
 
 STATED = re.compile(r"(?im)^\*BEST SOLN:[ \t]*(-?\d+\.?\d*)[ \t]*\(opt\)")  # MIPLIB's header
+# Bounds that cross make the model infeasible, and repeated terms are added up.
+HARMLESS = re.compile("inconsistent bounds|the coefficients are summed")
 Bound = Exact | None
 
 
@@ -28,14 +30,14 @@ class Row(NamedTuple):
 
 
 def read_mps(source: Source) -> list[Model]:
-    model = _model(source, _parse(checked_mps(source.text), "mps"))
+    model = _model(source, _parse(checked_mps(source), "mps"))
     if stated := STATED.search(source.text):
         model.stated_optimum = Decimal(stated[1])
     return [model]
 
 
 def read_lp(source: Source) -> list[Model]:
-    return [_model(source, _parse(checked_lp(source.text), "lp"))]
+    return [_model(source, _parse(checked_lp(source), "lp"))]
 
 
 def _parse(text: str, suffix: str) -> Any:
@@ -58,20 +60,24 @@ def _parse(text: str, suffix: str) -> Any:
             status = highs.readModel(str(path))
         except (UnicodeError, RuntimeError, ValueError) as error:
             raise InputError(f"HiGHS cannot read it: {error}") from None
-    # Bounds that cross only make the model infeasible.
-    serious = [c.replace(str(path), "it") for c in complaints if "inconsistent bounds" not in c]
+    serious = [complaint for complaint in complaints if not HARMLESS.search(complaint)]
     if serious or status == highspy.HighsStatus.kError:
-        raise InputError(
-            f"HiGHS cannot read it as {suffix.upper()}: {serious[0] if serious else 'a syntax error'}"
-        )
+        raise InputError(_reworded(serious[0]) if serious else f"HiGHS cannot read it as {suffix.upper()}")
     if highs.getModel().hessian_.dim_:
         raise InputError("the objective is quadratic, and only linear ones are supported")
-    highs.ensureColwise()
     return highs.getLp()
 
 
+def _reworded(complaint: str) -> str:
+    """One of HiGHS's messages, with the line first and without its excerpt and our scratch file's name."""
+    parts = re.fullmatch(r"(.*?) --> .*?model\.lp:(\d+):.*?(?:= help: (.*))?", complaint)
+    if parts is None:
+        return "HiGHS reports: " + re.sub(rf'(?<=["\s(])(?:{ROW}|{COLUMN})', "", complaint)
+    return f"line {parts[2]}: {parts[1].removesuffix(' is ignored')}" + (f"; {parts[3]}" if parts[3] else "")
+
+
 def _model(source: Source, lp: Any) -> Model:
-    names = [name.removeprefix("c:") for name in lp.col_names_]
+    names = [name.removeprefix(COLUMN) for name in lp.col_names_]
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(names)
     lower, upper = list(lp.col_lower_), list(lp.col_upper_)
     continuous = [
@@ -109,13 +115,14 @@ def _whole(number: float) -> int | float:
 def _rows(lp: Any) -> list[Row]:
     rows = []
     for name, low, high in zip(lp.row_names_, lp.row_lower_, lp.row_upper_, strict=True):
-        name = name.removeprefix("r:")
+        name = name.removeprefix(ROW)
         if math.isfinite(high - low) and low != high:
             # HiGHS finds one end of a range by a floating-point sum; take its rounding error out again.
             digits = 14 - math.floor(math.log10(max(abs(low), abs(high))))
             low, high = round(low, max(digits, 0)), round(high, max(digits, 0))
         bounds = (None if math.isinf(b) else exact(b, f"a bound of row {name}") for b in (low, high))
         rows.append(Row(name, {}, *bounds))
+    assert lp.a_matrix_.format_.name == "kColwise"
     starts, indices, values = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
     for column in range(lp.num_col_):
         for entry in range(starts[column], starts[column + 1]):

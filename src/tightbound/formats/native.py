@@ -17,7 +17,6 @@ from tightbound.modelling import Constraint, Linear, Model, Regular
 from tightbound.modelling.coefficients import exact
 from tightbound.modelling.limits import MAX_VARIABLES, check_limit
 
-SIGN = re.compile(r"\A(?:\s+|(?://|#).*)*+(?:\{|\[\s*[\[{])")
 FORMAT, VERSION = "tightbound-model", 1
 RATIO = re.compile(r"-?\d{1,500}/[1-9]\d{0,499}")
 
@@ -155,20 +154,21 @@ def _add_variables(model: Model, entries: list[Any]) -> None:
 
 
 def _constraint_in(entry: Any, x: np.ndarray) -> Constraint:
-    kind = entry.get("type") if isinstance(entry, dict) else None
+    kind = str(entry.get("type")).strip().lower() if isinstance(entry, dict) else None
     if kind not in ("linear", "regular"):
         raise InputError(f'the type is {reprlib.repr(kind)}, not "linear" or "regular"')
     indices = _list(entry, "scope")
     for index in indices:
-        if type(index) is not int or not 0 <= index < len(x):
+        if type(index) not in (int, Decimal) or index != index or not 0 <= index < len(x) or index % 1:
             raise InputError(f"the scope holds {reprlib.repr(index)}, not an index below {len(x)}")
+    scope = x[list(map(int, indices))]
     if kind == "linear":
         _fields(entry, "type scope weights", "lower upper")
         bounds = (_number_in(entry.get(key)) for key in ("lower", "upper"))
-        return Linear(x[indices], _table_in(entry, "weights"), *bounds)
+        return Linear(scope, _table_in(entry, "weights"), *bounds)
     _fields(entry, "type scope transitions start accepting")
     transitions, accepting = (map(_label_in, _list(entry, key)) for key in ("transitions", "accepting"))
-    return Regular(x[indices], transitions, _label_in(entry["start"]), accepting)
+    return Regular(scope, transitions, _label_in(entry["start"]), accepting)
 
 
 def _fields(entry: Any, required: str, optional: str = "") -> dict[str, Any]:

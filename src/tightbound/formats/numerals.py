@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 from tightbound.errors import InputError
 
 CURRENCY = "$€£¥₹ \u00a0\u202f"
+LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # the minus sign and full-width forms
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -20,7 +21,7 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def parse(text: str, mark: str = ".") -> Decimal | None:
     """The number that `text` spells with this decimal mark, or None."""
-    text = text.strip(CURRENCY).replace("\u2212", "-")
+    text = text.strip(CURRENCY).translate(LOOKALIKES)
     if len(text) > 500 or not PATTERNS[mark].fullmatch(text):
         return None
     try:

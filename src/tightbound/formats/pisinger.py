@@ -2,21 +2,21 @@
 
 import re
 import reprlib
+from decimal import Decimal
 
 from tightbound.errors import InputError
-from tightbound.formats.numerals import number
+from tightbound.formats.numerals import is_number, number
 from tightbound.formats.source import MAX_MODELS, Source, located
 from tightbound.formats.tokens import COMMENT
 from tightbound.modelling import Model, knapsack
-from tightbound.modelling.limits import check_limit, check_size
+from tightbound.modelling.limits import check_limit
 
-SIGN = re.compile(r'(?im)^[ \t"]*n[ \t,;"]+\d+[\s,;"]+^[ \t"]*c[ \t,;"]+\d')
 Row = tuple[int, list[str]]
 
 
 def read_pisinger(source: Source) -> list[Model]:
     lines = enumerate(COMMENT.sub("", source.text).split("\n"), 1)
-    rows = [(line, words) for line, text in lines if (words := re.findall(r'[^\s,;"]+', text))]
+    rows = [(line, _words(text)) for line, text in lines if text.strip(' \t,;"')]
     starts = [k for k, (_, words) in enumerate(rows) if words[0].lower() == "n"]
     if not starts:
         raise InputError("line 1: no line gives the number of items, as in `n 50`")
@@ -29,14 +29,21 @@ def read_pisinger(source: Source) -> list[Model]:
     return models
 
 
+def _words(text: str) -> list[str]:
+    """The fields of a line. An empty one is kept, or the fields after it would be taken for others."""
+    return re.split(r"\s*+[,;]\s*+|\s++", text.replace('"', "").strip().rstrip(",; \t"))
+
+
 def _is_name(rows: list[Row], index: int) -> bool:
+    words = rows[index][1]
     return (
-        index >= 0 and rows[index][1][0][0].isalpha() and rows[index][1][0].lower() not in ("c", "z", "time")
+        index >= 0 and words[0].lower() not in ("n", "c", "z", "time") and not all(map(is_number, words[:2]))
     )
 
 
 def _problem(name: str, rows: list[Row]) -> Model:
-    fields, items = {}, []
+    fields: dict[str, Decimal] = {}
+    items: list[tuple[Decimal, Decimal]] = []
     for line, words in rows:
         key = words[0].lower()
         if key in ("n", "c", "z") and len(words) == 2 and key not in fields:
@@ -51,7 +58,6 @@ def _problem(name: str, rows: list[Row]) -> Model:
     with located(f"line {rows[0][0]}"):
         if "c" not in fields or "n" not in fields:
             raise InputError("a problem needs the lines `n ITEMS` and `c CAPACITY`")
-        check_size(int(min(abs(fields["n"]), 10**18)), 2, 1, 0)
         if fields["n"] != len(items):
             raise InputError(f"n is {fields['n']}, but {len(items)} items follow")
         model = knapsack([p for p, _ in items], [[w for _, w in items]], [fields["c"]], name=name)

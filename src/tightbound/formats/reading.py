@@ -2,22 +2,33 @@
 
 import os
 import re
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from tightbound.errors import InputError
-from tightbound.formats import minizinc, mip, mip_text, native, pisinger, spreadsheet
 from tightbound.formats.layouts import LAYOUTS, read_numbers
 from tightbound.formats.source import Source, load_text, located
 from tightbound.modelling import Model
 
-READERS: dict[str, Callable[[Source], list[Model]]] = {
-    "json": native.read_native,
-    "mps": mip.read_mps,
-    "lp": mip.read_lp,
-    "dzn": minizinc.read_minizinc,
-    "pisinger": pisinger.read_pisinger,
-    "csv": spreadsheet.read_spreadsheet,
+# format: (module, function). Imported on use, which keeps a short command's start-up short.
+READERS = {
+    "json": ("native", "read_native"),
+    "mps": ("mip", "read_mps"),
+    "lp": ("mip", "read_lp"),
+    "dzn": ("minizinc", "read_minizinc"),
+    "pisinger": ("pisinger", "read_pisinger"),
+    "csv": ("spreadsheet", "read_spreadsheet"),
+}
+# The first format whose patterns are all found.
+SIGNS = {
+    "json": [r"\A(?:\s+|(?://|#).*)*+(?:\{|\[\s*[\[{])"],
+    "mps": [r"^[ \t]*ROWS[ \t]*$"],
+    "lp": [
+        r"^[ \t]*(?:max|min)(?:imi[sz]e|imum)?\s",
+        r"(?:^|\s)(?:subject to|such that|s\.t\.|st|end)(?:\s|$)",
+    ],
+    "dzn": [r"(?:^|;)[ \t]*+[a-z]\w*+[ \t]*+=\s*+(?:\[|array[12]d)"],
+    "pisinger": [r'^[ \t"]*+n[ \t,;"]++\d++[\s,;"]++c[ \t,;"]++\d'],
 }
 ALIASES = {"mknapcb": "mknap1"}
 FORMATS = (*dict.fromkeys(layout.format for layout in LAYOUTS), *ALIASES, *READERS)
@@ -46,7 +57,8 @@ def read(
         source = Source(Path(path), *load_text(Path(path), encoding), decimal, minimize)
         format = ALIASES.get(format, format) if format else _detect(source)
         if format in READERS:
-            models = READERS[format](source)
+            module, function = READERS[format]
+            models = getattr(import_module(f"tightbound.formats.{module}"), function)(source)
         else:
             format, models = read_numbers(source, format)
         if minimize is not None and format != "gap" and any((m._sense < 0) != minimize for m in models):
@@ -62,17 +74,11 @@ def read(
 
 def _detect(source: Source) -> str | None:
     """The format that the text's keywords show; None for bare numbers, which their counts tell apart."""
-    text = source.text
-    if native.SIGN.match(text):
-        return "json"
-    if not re.search("[A-Za-z]", text):
+    if not re.search(r"[^\d\s,;.+-]", source.text):
         return None
-    if mip_text.MPS_SIGN.search(text):
-        return "mps"
-    if mip_text.LP_SIGN.search(text) and mip_text.LP_SECTION.search(text):
-        return "lp"
-    if minizinc.SIGN.search(text):
-        return "dzn"
-    if pisinger.SIGN.search(text):
-        return "pisinger"
-    return "csv" if spreadsheet.is_spreadsheet(source) else None
+    for format, patterns in SIGNS.items():
+        if all(re.search(pattern, source.text, re.IGNORECASE | re.MULTILINE) for pattern in patterns):
+            return format
+    from tightbound.formats.spreadsheet import is_spreadsheet
+
+    return "csv" if is_spreadsheet(source) else None

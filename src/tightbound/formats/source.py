@@ -108,4 +108,6 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
         if encoding is not None:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"line {line}: this is not valid {encoding}") from None
-    return content.decode("cp1252", errors="replace"), True
+    # Byte by byte, since a file edited on two systems can hold both encodings.
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return content.decode("utf-8", errors="surrogateescape").translate(strays), True

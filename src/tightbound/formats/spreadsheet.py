@@ -12,6 +12,7 @@ from typing import NamedTuple
 from tightbound.errors import InputError
 from tightbound.formats.numerals import decimal_mark, is_number, number
 from tightbound.formats.source import Source, located
+from tightbound.formats.tokens import HASH
 from tightbound.modelling import Model, knapsack
 from tightbound.modelling.coefficients import exact
 from tightbound.modelling.limits import MAX_VARIABLES, check_limit, check_size
@@ -52,9 +53,10 @@ def is_spreadsheet(source: Source) -> bool:
     rows = [line for line in source.text[-10_000:].split("\n") if re.match(r"\s*[^\s#%/*]", line)]
     rows = [re.split("#|//", row)[0] for row in rows[-20:]]
     worded = [bool(re.search(r"[^\W\d_]{2}", row) and re.search(r"[,;\t|]", row)) for row in rows]
-    if _find_header(source):
-        return any(worded[1:]) or len(rows) == 1 or bool(re.search("(?i)capacit", source.text))
-    return len(rows) > 1 and all(worded)
+    header = _find_header(source)
+    if header is None:
+        return len(rows) > 1 and all(worded)
+    return any(worded[1:]) or all(row.count(header.delimiter) == len(header.cells) - 1 for row in rows[-3:])
 
 
 def _find_header(source: Source) -> Header | None:
@@ -90,7 +92,7 @@ def _rows(source: Source, header: Header) -> Iterator[Row]:
     try:
         for raw in reader:
             cells = _clean(raw)
-            if cells and re.match(r"#(?![\w/]+[!?]$|N/A|\d)|//", cells[0]):
+            if cells and re.match(rf"{HASH}(?!\d)|//", cells[0]):
                 if any(map(is_number, cells[1:])):
                     source.warn(f"line {line}: left out as a comment")
             elif len(cells) > width:

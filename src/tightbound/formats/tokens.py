@@ -14,7 +14,9 @@ from tightbound.modelling.coefficients import exact
 from tightbound.modelling.limits import check_limit
 
 MAX_NUMBERS = 10_000_000
-COMMENT = re.compile(r"(?:#|//|%).*|^[ \t]*(?:[*!].*|[-+=]{3,}[ \t]*$)", re.MULTILINE)
+# A spreadsheet's #DIV/0! or #N/A is a broken number, and no comment.
+HASH = r"#(?![A-Z/0]+[!?]|N/A)"
+COMMENT = re.compile(rf'(?:{HASH}|//|%).*|^[ \t"]*+(?:[*!].*|[-+=]{{3,}}+[ \t,;"]*+$)', re.MULTILINE)
 PROBLEM = re.compile(r"[ \t]*problem[ \t]+([^\s,;]+?)(?:\.dat)?[\s,;]*", re.IGNORECASE)
 
 
@@ -51,6 +53,7 @@ class Tokens:
                 check_limit(len(self.texts), MAX_NUMBERS, "numbers")
         if not self.texts:
             raise InputError("it holds no numbers")
+        self._sections = [*self.headings, len(self.texts)]
         cells = ((self.line(index), text) for index, text in enumerate(self.texts) if not text.isdigit())
         self.mark = source.decimal or decimal_mark(cells, not (inside or ";" in rows[-1][1]))
 
@@ -73,6 +76,10 @@ class Tokens:
         """The index just past the last token on the same line."""
         row = bisect_right(self.starts, index)
         return self.starts[row] if row < len(self.starts) else len(self)
+
+    def section_end(self, index: int) -> int:
+        """The index of the first token under the next heading, or else the end."""
+        return self._sections[bisect_right(self._sections, index, hi=len(self._sections) - 1)]
 
     def value(self, index: int, what: str) -> Decimal:
         if index >= len(self):

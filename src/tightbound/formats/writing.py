@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tightbound.errors import InputError
-from tightbound.formats.native import to_document
 from tightbound.modelling import Model
 
 
@@ -17,6 +16,8 @@ def write(models: Model | Iterable[Model], path: str | os.PathLike[str]) -> None
 
 
 def as_json(models: Iterable[Model]) -> str:
+    from tightbound.formats.native import to_document
+
     return "".join(json.dumps(to_document(model), separators=(",", ":")) + "\n" for model in models)
 
 

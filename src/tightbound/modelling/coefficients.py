@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tightbound.errors import InputError
-from tightbound.modelling.limits import MAX_CELLS, MAX_TOTAL, check_limit
+from tightbound.modelling.limits import MAX_TOTAL
 from tightbound.modelling.variable import Scope, Variable
 
 Exact = int | Fraction
@@ -42,7 +42,6 @@ def tabulate(scope: Scope, coefficients: Any, what: str) -> tuple[np.ndarray, in
     is a factor on its value, one number a value, or a mapping from label to number. A lone number or
     mapping stands for every variable.
     """
-    check_limit(len(scope) * scope.width, MAX_CELLS, f"{what}s")
     if isinstance(coefficients, Iterable) and not isinstance(coefficients, Mapping | np.ndarray | str):
         coefficients = list(coefficients)
     table = _whole_table(scope, coefficients)
@@ -132,7 +131,7 @@ def _common_scale(scope: Scope, rows: list[list[Exact]], what: str) -> int:
         for number in row:
             if scale % number.denominator and scale < 10**MAX_EXPONENT:
                 scale, finest = math.lcm(scale, number.denominator), variable.name
-    sizes = [max(map(abs, row)) for row in rows]
+    sizes = [max(max(row), -min(row)) for row in rows]
     total = sum(int(size * scale) for size in sizes)
     if total < MAX_TOTAL and scale < 10**MAX_EXPONENT:
         return scale

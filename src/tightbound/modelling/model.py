@@ -117,7 +117,7 @@ class Model:
         scope = self._scope(variables)
         table, scale = tabulate(scope, coefficients, what)
         constant = exact(offset, "the offset")
-        if abs(constant) > 1e300:
+        if not -1e300 < constant < 1e300:
             raise InputError("the offset is out of range")
         self._profits = np.zeros((len(self._variables), scope.width), dtype=np.int64)
         np.add.at(self._profits, scope.indices, sense * table)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tightbound.errors import InputError
-from tightbound.modelling.limits import MAX_VALUES
+from tightbound.modelling.limits import MAX_CELLS, MAX_VALUES, check_limit
 
 if TYPE_CHECKING:
     from tightbound.modelling.model import Model
@@ -86,6 +86,7 @@ class Scope:
         self.indices = np.array([variable.index for variable in self.variables], dtype=np.int32)
         self.domains = list(dict.fromkeys(variable._domain for variable in self.variables))
         self.width = max((len(domain.labels) for domain in self.domains), default=1)
+        check_limit(len(self) * self.width, MAX_CELLS, "values in one scope")
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -100,10 +101,11 @@ class Scope:
         if isinstance(values, np.ndarray | np.generic):
             values = values.tolist()
         single = isinstance(values, str | bytes) or not isinstance(values, Iterable) or values in known
-        labels = [values] if single else list(values)
-        for label in labels:
-            if known and label not in known:
-                raise InputError(
-                    f"no variable here has the value {reprlib.repr(label)}; they have {reprlib.repr(known)}"
-                )
-        return frozenset(labels)
+        try:
+            labels = frozenset([values] if single else values)
+        except TypeError as error:
+            raise InputError(f"values must be hashable: {error}") from None
+        if known and (unknown := labels.difference(known)):
+            label = reprlib.repr(min(unknown, key=repr))
+            raise InputError(f"no variable here has the value {label}; they have {reprlib.repr(known)}")
+        return labels
