@@ -14,11 +14,13 @@ setup: $(VENV)/.built ## make .venv, install the tested versions, build the kern
 $(VENV)/.installed: pyproject.toml constraints.txt
 	test -x $(PY) || $(PYTHON) -m venv $(VENV)
 	$(PY) -m pip install --quiet -c constraints.txt -e '.[bench,cluster,dev]'
+	$(PY) -m compileall -q src
 	touch $@ $(VENV)/.built
 
 # An editable install does not notice an edited kernel.
 $(VENV)/.built: $(VENV)/.installed setup.py $(NATIVE)
 	@if [ -n "$$(find setup.py $(NATIVE) -newer $@ 2>&1)" ]; then $(PY) setup.py --quiet build_ext --inplace; fi
+	@$(PY) -m compileall -q src
 	@touch $@
 
 test: setup ## run the tests

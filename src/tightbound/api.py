@@ -73,7 +73,7 @@ def solve(
         progress.on_solution = lambda: on_solution(make_result(progress, method, "running"))
     reason = "complete"
     try:
-        job = Job(Decomposition(problem, memory_limit), progress, predictor, threads, memory_limit, steps)
+        job = Job(progress, predictor, threads, memory_limit, steps)
         if hinted is not None and not progress.finished:
             follow_hint(job, hinted)
         if not progress.finished:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 
 from tightbound.kernels.packing cimport (
-    Layer, Packing, Sack, fill, meet, packing_bytes, prepare, rolling_bytes, table_bytes, trace,
+    Packing, Sack, Stage, fill, meet, packing_bytes, prepare, rolling_bytes, table_bytes, trace,
 )
 from tightbound.kernels.simd cimport BLOCK
 from tightbound.kernels.subproblem cimport NONE, Moves, Query, Subproblem, Table, address, carve, widen
@@ -18,6 +18,13 @@ cdef int64_t MOST_BYTES = 1 << 30
 
 cdef struct Range:
     int64_t least, most
+
+
+cdef struct Rest:
+    # What the layers from one on come to: the capacity left that they can work with, the weight of their
+    # lightest values, the share that their row is relative to, and the stage that holds that row.
+    int64_t least, most, weight, share
+    const Stage* stage
 
 
 cdef int64_t gcd(int64_t a, int64_t b) noexcept nogil:
@@ -96,7 +103,8 @@ cdef class Knapsack(Subproblem):
                 if self.work_bytes <= min(memory, MOST_BYTES) or room <= BLOCK:
                     break
             self.sack.shift += 1
-        self.work_bytes += packing_bytes(&self.sack)
+        self.work_bytes += packing_bytes(&self.sack) + 8 * self.length + 64
+        self.cost = self.cells
         self.coarsening = self.divisor << self.sack.shift if self.sack.shift else 1
 
     def inequalities(self):
@@ -126,7 +134,7 @@ cdef class Knapsack(Subproblem):
             return NONE
         cdef int64_t best = fill(&packing, 0, NULL, work)
         if best != NONE:
-            trace(&packing, choice)
+            trace(&packing, self.length, choice)
         return best
 
     cdef int64_t marginals(self, Query query, int64_t* out, char* work) noexcept nogil:
@@ -136,7 +144,7 @@ cdef class Knapsack(Subproblem):
         cdef char* table = carve(&work, table_bytes(&packing, 0))
         cdef int64_t best = fill(&packing, 0, table, work)
         if best != NONE:
-            meet(&packing, &self.sack, query, out, work)
+            meet(&packing, &self.sack, query, best, out, work)
         return best
 
     cdef bint filter(self, Query query, int64_t* out, char* work) noexcept nogil:
@@ -159,22 +167,35 @@ cdef class Knapsack(Subproblem):
 
     cdef Table table(self, Query query, const int32_t* order, int first):
         cdef LoadTable table = LoadTable.__new__(LoadTable)
-        cdef int k
+        cdef int k, at, length = self.length
+        cdef Range span
         table.owner, table.sack, table.start = self, self.sack, self.sack.capacity
-        table.layout = np.empty(packing_bytes(&self.sack) + (self.length + 1) * sizeof(Range) + 64, np.uint8)
+        table.layout = np.empty(packing_bytes(&self.sack) + (length + 1) * sizeof(Rest) + 64, np.uint8)
         cdef char* work = <char*>address(table.layout)
-        cdef Range* rest = <Range*>carve(&work, (self.length + 1) * sizeof(Range))
-        table.rest, table.order, table.best = rest, order, NONE
-        rest[self.length] = Range(0, max(self.sack.slack, 0))
-        for k in range(self.length - 1, -1, -1):
-            rest[k] = weight_range(&self.sack, query, order[k])
-            rest[k].least += rest[k + 1].least
-            rest[k].most += rest[k + 1].most
-        if first < self.length and prepare(&table.packing, &self.sack, query, order, True, &work):
-            table.nbytes = table_bytes(&table.packing, first)
-            table.rows = np.empty(table.nbytes, np.uint8)
-            rolling = np.empty(rolling_bytes(table.packing.room), np.uint8)
-            table.best = fill(&table.packing, first, <char*>address(table.rows), <char*>address(rolling))
+        cdef Rest* rest = <Rest*>carve(&work, (length + 1) * sizeof(Rest))
+        table.rest, table.order = rest, order
+        rest[length] = Rest(0, max(self.sack.slack, 0), 0, 0, NULL)
+        for k in range(length - 1, -1, -1):
+            span = weight_range(&self.sack, query, order[k])
+            rest[k] = Rest(rest[k + 1].least + span.least, rest[k + 1].most + span.most, 0, 0, NULL)
+
+        cdef Packing packing
+        if not prepare(&packing, &self.sack, query, order, True, &work):
+            return None
+        table.wide, table.nbytes = packing.wide, table_bytes(&packing, first)
+        table.rows = np.empty(table.nbytes, np.uint8)
+        rolling = np.empty(rolling_bytes(packing.room), np.uint8)
+        table.best = fill(&packing, first, <char*>address(table.rows), <char*>address(rolling))
+        cdef const Stage* stage = packing.stages + packing.count
+        rest[length].stage = stage
+        for k in range(length - 1, first - 1, -1):
+            at = order[k] * self.width + packing.lightest[k]
+            rest[k].weight = rest[k + 1].weight + (self.sack.weights[at] >> self.sack.shift)
+            rest[k].share = rest[k + 1].share + query.shares[at]
+            if stage > packing.stages and (stage - 1).layer == k:
+                stage -= 1
+                rest[k].share += stage.top
+            rest[k].stage = stage
         return table
 
 
@@ -193,33 +214,34 @@ cdef class LoadTable(Table):
     """The state is the exact capacity left, even where the rows are coarse."""
 
     cdef Sack sack
-    cdef Packing packing
+    cdef bint wide
     cdef const int32_t* order
-    cdef Range* rest  # by layer: the capacity left that the remaining variables can work with
+    cdef Rest* rest  # by layer
     cdef object owner, layout, rows
 
-    cdef void step(self, int layer, Moves* moves) noexcept nogil:
-        cdef const int64_t* weights = self.sack.weights + self.order[layer] * self.sack.width
-        cdef Moves block = moves[0]
-        cdef int64_t left, least = self.rest[layer + 1].least, most = self.rest[layer + 1].most
-        cdef int64_t allowed = most if self.sack.slack >= 0 else INT64_MAX
-        cdef int j
-        for j in range(block.count):
-            left = block.before[block.parents[j] * block.stride] - weights[block.values[j]]
-            # Capacity that cannot be used is dropped, which makes more states equal.
-            block.after[j] = min(left, most)
-            block.bounds[j] = NONE if <size_t>(left - least) > <size_t>(allowed - least) else block.bounds[j]
-
-    cdef void look(self, int layer, int count, const int64_t* states, int64_t* bounds) noexcept nogil:
+    cdef void look(self, int layer, Moves moves, int64_t* bounds) noexcept nogil:
+        cdef Rest rest = self.rest[layer]
+        cdef const int64_t* weights = self.sack.weights + self.order[layer - 1] * self.sack.width
+        cdef uint64_t span = (rest.most if self.sack.slack >= 0 else INT64_MAX) - rest.least
+        cdef int64_t left, room, gain
         cdef int j, shift = self.sack.shift
-        if not self.nbytes:
-            for j in range(count):
-                bounds[j] = NONE
+        cdef bint wide = self.wide
+        if not rest.stage:
+            for j in range(moves.count if moves.values else 0):
+                left = moves.before[moves.parents[j] * moves.stride] - weights[moves.values[j]]
+                bounds[j] = NONE if <uint64_t>(left - rest.least) > span else bounds[j]
             return
-        cdef Layer at = self.packing.layers[layer]
-        cdef bint wide = self.packing.wide
-        cdef int64_t room, gain
-        for j in range(count):
-            room = min(max((states[j] >> shift) - at.weight, at.low), at.high)
-            gain = widen((<int64_t*>at.row)[room]) if wide else widen((<int32_t*>at.row)[room])
-            bounds[j] = max(bounds[j] + at.share + gain, NONE)
+        cdef Stage stage = rest.stage[0]
+        for j in range(moves.count):
+            left = moves.before[moves.parents[j] * moves.stride] - (weights[moves.values[j]] if moves.values else 0)
+            room = min(max((left >> shift) - rest.weight, stage.low), stage.high)
+            gain = widen((<int64_t*>stage.row)[room]) if wide else widen((<int32_t*>stage.row)[room])
+            gain = NONE if <uint64_t>(left - rest.least) > span else gain
+            bounds[j] = max(bounds[j] + rest.share + gain, NONE)
+
+    cdef void step(self, int layer, Moves moves, int64_t* after, int64_t stride) noexcept nogil:
+        cdef const int64_t* weights = self.sack.weights + self.order[layer - 1] * self.sack.width
+        cdef int64_t j, most = self.rest[layer].most
+        for j in range(moves.count):
+            # Capacity that cannot be used is dropped, which makes more states equal.
+            after[j * stride] = min(moves.before[moves.parents[j] * moves.stride] - weights[moves.values[j]], most)

@@ -7,20 +7,27 @@
 /* Rows and lanes come in whole blocks of this many cells. */
 #define BLOCK 16
 
+/* One value's transitions from every state of a row. */
 typedef struct {
-    /* out = max(keep, from + gain); taken = whether the second was larger. out may be keep. */
-    void (*relax32)(int32_t *out, const int32_t *keep, const int32_t *from, int32_t gain,
+    const int32_t *targets;
+    int64_t gain;
+    int32_t offset, value;
+} Arcs;
+
+typedef struct {
+    /* out = max(keep + kept, from + gain); taken = whether the second was larger. out may be keep. */
+    void (*relax32)(int32_t *out, const int32_t *keep, int32_t kept, const int32_t *from, int32_t gain,
                     uint8_t *taken, int64_t count);
-    void (*relax64)(int64_t *out, const int64_t *keep, const int64_t *from, int64_t gain,
+    void (*relax64)(int64_t *out, const int64_t *keep, int64_t kept, const int64_t *from, int64_t gain,
                     uint8_t *taken, int64_t count);
     /* max(lowest, a[i] + b[i] for all i); any count. */
     int32_t (*join32)(const int32_t *a, const int32_t *b, int64_t count, int32_t lowest);
     int64_t (*join64)(const int64_t *a, const int64_t *b, int64_t count, int64_t lowest);
-    /* out[q] = max(lowest, gains[o] + next[targets[columns[o]][q]] for all options o). */
-    void (*transit32)(int32_t *out, const int32_t *next, const int32_t *targets, const int32_t *columns,
-                      const int64_t *gains, int options, int64_t states, int32_t lowest);
-    void (*transit64)(int64_t *out, const int64_t *next, const int32_t *targets, const int32_t *columns,
-                      const int64_t *gains, int options, int64_t states, int64_t lowest);
+    /* out[q] = max(lowest, gain + next[offset + targets[q]] for all arcs). */
+    void (*transit32)(int32_t *out, const int32_t *next, const Arcs *arcs, int count, int64_t states,
+                      int32_t lowest);
+    void (*transit64)(int64_t *out, const int64_t *next, const Arcs *arcs, int count, int64_t states,
+                      int64_t lowest);
     /* Keeps the pairs whose least of lanes[parent] - losses[value] reaches `floor`, and notes that least. */
     int (*screen)(const int32_t *lanes, const int32_t *losses, int64_t width, int32_t floor, int count,
                   int32_t *parents, int32_t *values, int32_t *least);

@@ -1,10 +1,11 @@
 /* The loops of loops.h in plain C. paths.h includes this once a path, with PATH(name) and TARGET set. */
 
 #define CELL_LOOPS(cell, bits)                                                                           \
-    TARGET static inline void PATH(relax##bits)(cell *out, const cell *keep, const cell *restrict from,  \
-                                                cell gain, uint8_t *restrict taken, int64_t count) {     \
+    TARGET static inline void PATH(relax##bits)(cell *out, const cell *keep, cell kept,                  \
+                                                const cell *restrict from, cell gain,                    \
+                                                uint8_t *restrict taken, int64_t count) {                \
         INDEPENDENT for (int64_t i = 0; i < count; i++) {                                                \
-            cell old = keep[i], with = from[i] + gain;                                                   \
+            cell old = keep[i] + kept, with = from[i] + gain;                                            \
             taken[i] = with > old;                                                                       \
             out[i] = with > old ? with : old;                                                            \
         }                                                                                                \
@@ -14,15 +15,13 @@
         return best;                                                                                     \
     }                                                                                                    \
     TARGET static void PATH(transit##bits)(cell *restrict out, const cell *restrict next,                \
-                                           const int32_t *restrict targets, const int32_t *columns,      \
-                                           const int64_t *gains, int options, int64_t states,            \
-                                           cell lowest) {                                                \
+                                           const Arcs *arcs, int count, int64_t states, cell lowest) {   \
         for (int64_t q = 0; q < states; q++) out[q] = lowest;                                            \
-        for (int o = 0; o < options; o++) {                                                              \
-            const int32_t *to = targets + columns[o] * states;                                           \
-            cell gain = (cell)gains[o];                                                                  \
+        for (int o = 0; o < count; o++) {                                                                \
+            const int32_t *to = arcs[o].targets;                                                         \
+            const cell *row = next + arcs[o].offset, gain = (cell)arcs[o].gain;                          \
             INDEPENDENT for (int64_t q = 0; q < states; q++) {                                           \
-                cell with = next[to[q]] + gain;                                                          \
+                cell with = row[to[q]] + gain;                                                           \
                 out[q] = with > out[q] ? with : out[q];                                                  \
             }                                                                                            \
         }                                                                                                \

@@ -4,57 +4,66 @@
 #define LOAD(address) _mm512_loadu_si512((const void *)(address))
 #define LOAD8(address) _mm256_loadu_si256((const __m256i *)(address))
 
-AVX512 static void relax32_masks(int32_t *out, const int32_t *keep, const int32_t *from, int32_t gain,
-                                 uint8_t *taken, int64_t count) {
-    __m512i gains = _mm512_set1_epi32(gain);
+AVX512 static void relax32_masks(int32_t *out, const int32_t *keep, int32_t kept, const int32_t *from,
+                                 int32_t gain, uint8_t *taken, int64_t count) {
+    __m512i gains = _mm512_set1_epi32(gain), kepts = _mm512_set1_epi32(kept);
     for (int64_t i = 0; i < count; i += BLOCK) {
-        __m512i old = LOAD(keep + i), with = _mm512_add_epi32(LOAD(from + i), gains);
+        __m512i old = _mm512_add_epi32(LOAD(keep + i), kepts);
+        __m512i with = _mm512_add_epi32(LOAD(from + i), gains);
         _mm_storeu_si128((__m128i *)(taken + i), _mm_movm_epi8(_mm512_cmpgt_epi32_mask(with, old)));
         _mm512_storeu_si512(out + i, _mm512_max_epi32(old, with));
     }
 }
 
-/* A row of up to 128 states fits in registers, where permutes read it faster than a gather. */
-AVX512 static inline __attribute__((always_inline)) void transit32_pairs(
-    int32_t *out, const int32_t *next, const int32_t *targets, const int32_t *columns, const int64_t *gains,
-    int options, int64_t states, int32_t lowest, const int pairs) {
-    __m512i row[8];
-    for (int b = 0; b < 2 * pairs; b++) row[b] = LOAD(next + (b * BLOCK < states ? b * BLOCK : 0));
-    for (int64_t q = 0; q < states; q += BLOCK) {
-        __m512i best = _mm512_set1_epi32(lowest);
-        for (int o = 0; o < options; o++) {
-            __m512i to = LOAD(targets + columns[o] * states + q);
-            __m512i cell = pairs ? _mm512_permutex2var_epi32(row[0], to, row[1])
-                                 : _mm512_i32gather_epi32(to, next, 4);
-            for (int p = 1; p < pairs; p++)
-                cell = _mm512_mask_mov_epi32(cell, _mm512_cmpge_epi32_mask(to, _mm512_set1_epi32(32 * p)),
-                                             _mm512_permutex2var_epi32(row[2 * p], to, row[2 * p + 1]));
-            best = _mm512_max_epi32(best, _mm512_add_epi32(cell, _mm512_set1_epi32((int32_t)gains[o])));
+/* Gathers are slower than plain loads on many CPUs. A short row is read by permutes, and a long one by loads. */
+AVX512 static inline __attribute__((always_inline)) void transit32_blocks(
+    int32_t *out, const int32_t *next, const Arcs *arcs, int count, int32_t lowest, const int blocks) {
+    __m512i best[8], row[8];
+    for (int b = 0; b < blocks; b++) best[b] = _mm512_set1_epi32(lowest);
+    for (int o = 0; o < count; o++) {
+        __m512i gain = _mm512_set1_epi32((int32_t)arcs[o].gain);
+        for (int b = 0; b < blocks + blocks % 2; b++)
+            row[b] = _mm512_add_epi32(LOAD(next + arcs[o].offset + b % blocks * BLOCK), gain);
+        for (int b = 0; b < blocks; b++) {
+            __m512i to = LOAD(arcs[o].targets + b * BLOCK), cell = _mm512_permutex2var_epi32(row[0], to, row[1]);
+            for (int p = 2; p < blocks; p += 2)
+                cell = _mm512_mask_mov_epi32(cell, _mm512_cmpge_epi32_mask(to, _mm512_set1_epi32(p * BLOCK)),
+                                             _mm512_permutex2var_epi32(row[p], to, row[p + 1]));
+            best[b] = _mm512_max_epi32(best[b], cell);
         }
-        _mm512_storeu_si512(out + q, best);
     }
+    for (int b = 0; b < blocks; b++) _mm512_storeu_si512(out + b * BLOCK, best[b]);
 }
 
-AVX512 static void transit32_permutes(int32_t *out, const int32_t *next, const int32_t *targets,
-                                      const int32_t *columns, const int64_t *gains, int options,
+AVX512 static void transit32_permutes(int32_t *out, const int32_t *next, const Arcs *arcs, int count,
                                       int64_t states, int32_t lowest) {
-#define WITH(pairs) transit32_pairs(out, next, targets, columns, gains, options, states, lowest, pairs)
-    if (states <= 32) WITH(1);
-    else if (states <= 64) WITH(2);
-    else if (states <= 96) WITH(3);
-    else if (states <= 128) WITH(4);
-    else WITH(0);
-#undef WITH
+#define CASE(blocks) case blocks: transit32_blocks(out, next, arcs, count, lowest, blocks); break;
+    switch (states / BLOCK) {
+        CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6) CASE(7) CASE(8)
+        default: transit32_baseline(out, next, arcs, count, states, lowest);
+    }
+#undef CASE
 }
 
-AVX2 static void transit32_gathers(int32_t *out, const int32_t *next, const int32_t *targets,
-                                   const int32_t *columns, const int64_t *gains, int options, int64_t states,
-                                   int32_t lowest) {
+AVX2 static void transit32_eights(int32_t *out, const int32_t *next, const Arcs *arcs, int count,
+                                  int64_t states, int32_t lowest) {
+    if (states > 3 * BLOCK) {
+        transit32_baseline(out, next, arcs, count, states, lowest);
+        return;
+    }
     for (int64_t q = 0; q < states; q += 8) {
         __m256i best = _mm256_set1_epi32(lowest);
-        for (int o = 0; o < options; o++) {
-            __m256i cell = _mm256_i32gather_epi32(next, LOAD8(targets + columns[o] * states + q), 4);
-            best = _mm256_max_epi32(best, _mm256_add_epi32(cell, _mm256_set1_epi32((int32_t)gains[o])));
+        for (int o = 0; o < count; o++) {
+            __m256i to = LOAD8(arcs[o].targets + q), cell = _mm256_setzero_si256();
+            __m256 odd = _mm256_castsi256_ps(_mm256_slli_epi32(to, 28));
+            for (int b = 0; b * BLOCK < states; b++) {
+                const int32_t *row = next + arcs[o].offset + b * BLOCK;
+                __m256 low = _mm256_permutevar8x32_ps(_mm256_castsi256_ps(LOAD8(row)), to);
+                __m256 high = _mm256_permutevar8x32_ps(_mm256_castsi256_ps(LOAD8(row + 8)), to);
+                __m256i here = _mm256_cmpeq_epi32(_mm256_srli_epi32(to, 4), _mm256_set1_epi32(b));
+                cell |= here & _mm256_castps_si256(_mm256_blendv_ps(low, high, odd));
+            }
+            best = _mm256_max_epi32(best, _mm256_add_epi32(cell, _mm256_set1_epi32((int32_t)arcs[o].gain)));
         }
         _mm256_storeu_si256((__m256i *)(out + q), best);
     }

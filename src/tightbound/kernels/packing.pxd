@@ -12,29 +12,28 @@ cdef struct Sack:
 
 
 cdef struct Option:
-    # A value that may beat its layer's lightest one, relative to that one.
+    # A value other than its layer's lightest, relative to that one.
     int64_t weight, gain
     uint8_t* taken  # by room: whether it won
     int32_t value
 
 
-cdef struct Layer:
-    int32_t position, lightest
-    int32_t first, stop  # its options
-    int64_t heaviest  # the most that it adds to the lightest value's weight
-    int64_t usable  # the most room that it and the later layers can use
-    # From here to the end, the lightest values weigh `weight` and earn `share`. With `room` left beyond
-    # that weight, the best completion is share + row[room], the room clamped to low..high.
-    int64_t weight, share, low, high
+cdef struct Stage:
+    # A layer that has options. Its row holds, for each room in low..high, the best gain from here on less
+    # the sum of the tops from here on. More room than `high` is worth no more.
+    int32_t layer, first, stop
+    int64_t heaviest, top, low, high
     void* row
 
 
 cdef struct Packing:
-    int length
+    int count  # of stages; one more, with no options, ends the array
     int64_t room, slack, pad
+    int64_t share  # of the lightest values and the tops
     bint wide
-    Layer* layers  # [length + 1]
+    Stage* stages
     Option* options
+    int32_t* lightest  # by layer
 
 
 cdef int64_t packing_bytes(const Sack* sack) noexcept nogil
@@ -44,5 +43,7 @@ cdef bint prepare(
 cdef int64_t table_bytes(const Packing* packing, int first) noexcept nogil
 cdef int64_t rolling_bytes(int64_t room) noexcept nogil
 cdef int64_t fill(Packing* packing, int first, char* table, char* work) noexcept nogil
-cdef void trace(const Packing* packing, int32_t* choice) noexcept nogil
-cdef void meet(const Packing* packing, const Sack* sack, Query query, int64_t* out, char* work) noexcept nogil
+cdef void trace(const Packing* packing, int length, int32_t* choice) noexcept nogil
+cdef void meet(
+    const Packing* packing, const Sack* sack, Query query, int64_t best, int64_t* out, char* work
+) noexcept nogil

@@ -4,14 +4,15 @@ Every layer starts from its lightest allowed value, so a fixed variable or an it
 no row. A row is indexed by the room left, and covers only the rooms that can occur and that matter.
 """
 
-from libc.string cimport memcpy
+from libc.stdint cimport INT64_MAX
+from libc.string cimport memcpy, memset
 
 from tightbound.kernels.simd cimport BLOCK, loops, whole_blocks
 from tightbound.kernels.subproblem cimport NARROW, NONE, carve, cell, nothing, widen
 
 
 cdef int64_t packing_bytes(const Sack* sack) noexcept nogil:
-    return (sack.length + 1) * (sizeof(Layer) + sack.width * sizeof(Option)) + 128
+    return (sack.length + 1) * (sizeof(Stage) + 8 + sack.width * sizeof(Option)) + 192
 
 
 cdef int64_t rolling_bytes(int64_t room) noexcept nogil:
@@ -19,112 +20,125 @@ cdef int64_t rolling_bytes(int64_t room) noexcept nogil:
     return 33 * whole_blocks(room + 1) + 256
 
 
+cdef inline int start_lightest(
+    Packing* packing, const Sack* sack, Query query, const int32_t* order, bint every, int32_t* listed
+) noexcept nogil:
+    """Give each layer its lightest value. Lists the layers that may have options; -1 if nothing fits."""
+    cdef int k, v, at, lightest, count = 0, width = sack.width, shift = sack.shift
+    cdef int64_t weight, least, share, best, earned = 0, room = sack.capacity >> shift
+    cdef const uint8_t* allowed
+    for k in range(sack.length):
+        at = order[k] if order else k
+        allowed, at = query.allowed + query.scope[at] * width, at * width
+        lightest, least, share, best = 0, INT64_MAX, NONE, NONE
+        for v in range(width):
+            if allowed[v]:
+                weight, best = sack.weights[at + v] >> shift, max(best, query.shares[at + v])
+                if weight - (query.shares[at + v] > share) < least:
+                    lightest, least, share = v, weight, query.shares[at + v]
+        if least > room:
+            return -1
+        packing.lightest[k], room, earned = lightest, room - least, earned + share
+        listed[count] = k
+        count += every | (best > share)
+    packing.room, packing.share = room, earned
+    return count
+
+
+cdef int start_lightest_of_two(Packing* packing, const Sack* sack, Query query, int32_t* listed) noexcept nogil:
+    """The same for the commonest case, without branches: shares change sign from call to call."""
+    cdef const int64_t* weights = sack.weights
+    cdef const int64_t* shares = query.shares
+    cdef int32_t* lightest = packing.lightest
+    cdef int64_t k, has0, has1, one, count = 0, filled = 1, earned = 0, room = sack.capacity
+    for k in range(sack.length):
+        has0, has1 = query.allowed[2 * <int64_t>query.scope[k]], query.allowed[2 * <int64_t>query.scope[k] + 1]
+        one = (has0 ^ 1) | (has1 & (weights[1] - (shares[1] > shares[0]) < weights[0]))
+        lightest[k], room, earned = one, room - weights[one], earned + shares[one]
+        listed[count] = k
+        count += has0 & has1 & (shares[one ^ 1] > shares[one])
+        filled &= has0 | has1
+        weights, shares = weights + 2, shares + 2
+    packing.room, packing.share = room, earned
+    return count if filled else -1
+
+
 cdef bint prepare(
     Packing* packing, const Sack* sack, Query query, const int32_t* order, bint complete, char** work
 ) noexcept nogil:
     """List the options and size the rows; false if nothing fits.
 
-    `order` may be NULL. With `complete`, rows also cover the rooms that only a dominated value leads to.
+    `order` may be NULL. With `complete`, values that are heavier and no better count as options too.
     """
-    cdef int k, v, at, lightest, count = 0, length = sack.length, width = sack.width, shift = sack.shift
-    cdef int64_t weight, gain, most, span = 0, reach = 0
-    cdef int64_t slack = -1 if shift else sack.slack
-    cdef const int64_t* weights
-    cdef const int64_t* shares
-    cdef const uint8_t* allowed
-    cdef Layer* layers = <Layer*>carve(work, (length + 1) * sizeof(Layer))
-    cdef Option* options = <Option*>carve(work, length * width * sizeof(Option))
-    cdef Layer* layer
-    cdef bint useful
-
-    layers[length].weight = layers[length].share = layers[length].heaviest = 0
-    layers[length].first = layers[length].stop = 0
-    for k in range(length - 1, -1, -1):
-        layer = layers + k
-        layer.position = at = order[k] if order else k
-        weights, shares = sack.weights + at * width, query.shares + at * width
-        allowed = query.allowed + query.scope[at] * width
-        lightest = -1
-        for v in range(width):
-            if allowed[v] and (
-                lightest < 0
-                or weights[v] >> shift < weight
-                or (weights[v] >> shift == weight and shares[v] > shares[lightest])
-            ):
-                lightest, weight = v, weights[v] >> shift
-        if lightest < 0:
-            return False
-        layer.lightest = lightest
-        layer.weight = layers[k + 1].weight + weight
-        layer.share = layers[k + 1].share + shares[lightest]
-    cdef int64_t room = (sack.capacity >> shift) - layers[0].weight
-    if room < 0:
+    cdef Stage* stages = <Stage*>carve(work, (sack.length + 1) * sizeof(Stage))
+    cdef Option* options = <Option*>carve(work, sack.length * sack.width * sizeof(Option))
+    cdef int32_t* listed = <int32_t*>carve(work, 8 * sack.length)
+    packing.stages, packing.options, packing.lightest = stages, options, listed + sack.length
+    packing.slack = -1 if sack.shift else sack.slack
+    cdef bint every = complete or packing.slack >= 0
+    cdef int layers, width = sack.width, shift = sack.shift
+    if width == 2 and not (every or shift or order):
+        layers = start_lightest_of_two(packing, sack, query, listed)
+    else:
+        layers = start_lightest(packing, sack, query, order, every, listed)
+    if layers < 0 or packing.room < 0:
         return False
 
-    packing.pad = 0
-    for k in range(length + 1):
-        layer = layers + k
-        layer.low = max(room - reach, 0)
-        if k == length:
-            break
-        at = layer.position
-        weights, shares = sack.weights + at * width, query.shares + at * width
-        allowed = query.allowed + query.scope[at] * width
-        layer.first, layer.heaviest, most = count, 0, 0
+    cdef int o, k, v, at, light, first, kept = 0, count = 0
+    cdef int64_t room = packing.room, reach = 0, span = 0, tops = 0, pad = 0, weight, gain, heaviest, top, bottom
+    cdef const uint8_t* allowed
+    for o in range(layers):
+        k, first, heaviest, top, bottom = listed[o], kept, 0, 0, 0
+        at = order[k] if order else k
+        allowed, at = query.allowed + query.scope[at] * width, at * width
+        light = at + packing.lightest[k]
         for v in range(width):
-            weight = (weights[v] >> shift) - (layer.weight - layers[k + 1].weight)
-            gain = shares[v] - shares[layer.lightest]
-            if not allowed[v] or weight == 0 or weight > room:
-                continue
-            # Shares change sign from call to call, so this is kept free of branches.
-            useful = (gain > 0) | (slack >= 0)
-            options[count].weight, options[count].gain, options[count].value = weight, gain, v
-            count += useful
-            most = max(most, useful * (gain if gain > 0 else -gain))
-            layer.heaviest = max(layer.heaviest, (useful | complete) * weight)
-        layer.stop = count
-        span += most
-        reach += layer.heaviest
-        packing.pad = max(packing.pad, layer.heaviest)
+            weight = (sack.weights[at + v] >> shift) - (sack.weights[light] >> shift)
+            gain = query.shares[at + v] - query.shares[light]
+            if 0 < weight <= room and allowed[v] and (every or gain > 0):
+                options[kept] = Option(weight, gain, NULL, v)
+                kept, heaviest, top, bottom = kept + 1, max(heaviest, weight), max(top, gain), min(bottom, gain)
+        stages[count] = Stage(k, first, kept, heaviest, top, max(room - reach, 0), 0, NULL)
+        count += kept > first
+        reach, span, tops, pad = reach + heaviest, span + top - bottom, tops + top, max(pad, heaviest)
+    stages[count] = Stage(sack.length, kept, kept, 0, 0, max(room - reach, 0), 0, NULL)
 
-    reach = max(slack, 0)
-    for k in range(length, -1, -1):
-        layer = layers + k
-        reach += layer.heaviest
-        layer.high = layer.usable = min(room, reach)
-        layer.low = min(layer.low, layer.high)
-    packing.length, packing.room, packing.slack = length, room, slack
-    packing.layers, packing.options = layers, options
-    packing.pad, packing.wide = whole_blocks(packing.pad), span >= NARROW
-    return slack < 0 or reach >= room
+    reach = max(packing.slack, 0)
+    for o in range(count, -1, -1):
+        reach += stages[o].heaviest
+        stages[o].high = min(room, reach)
+        stages[o].low = min(stages[o].low, stages[o].high)
+    packing.count, packing.share = count, packing.share + tops
+    packing.pad, packing.wide = whole_blocks(pad), span >= NARROW
+    return packing.slack < 0 or reach >= room
 
 
 cdef int64_t table_bytes(const Packing* packing, int first) noexcept nogil:
-    cdef int k
+    cdef int s
     cdef int64_t cells = 0
-    for k in range(first, packing.length + 1):
-        if has_row(packing, k):
-            cells += packing.layers[k].high - packing.layers[k].low + 1
+    for s in range(packing.count + 1):
+        if packing.stages[s].layer >= first:
+            cells += packing.stages[s].high - packing.stages[s].low + 1
     return cells * (8 if packing.wide else 4)
 
 
-cdef inline bint has_row(const Packing* packing, int k) noexcept nogil:
-    return k == packing.length or packing.layers[k].stop > packing.layers[k].first
-
-
 cdef inline void relax(
-    cell* out, const cell* keep, const cell* source, int64_t gain, uint8_t* taken, int64_t count
+    cell* out, const cell* keep, int64_t kept, const cell* source, int64_t gain, uint8_t* taken, int64_t count
 ) noexcept nogil:
     if cell is int32_t:
-        loops.relax32(out, keep, source, <int32_t>gain, taken, count)
+        loops.relax32(out, keep, <int32_t>kept, source, <int32_t>gain, taken, count)
     else:
-        loops.relax64(out, keep, source, gain, taken, count)
+        loops.relax64(out, keep, kept, source, gain, taken, count)
 
 
-cdef inline void paint(cell* row, int64_t start, int64_t stop, cell value) noexcept nogil:
+cdef inline void paint(cell* row, int64_t start, int64_t stop, int64_t zeros, int64_t end) noexcept nogil:
+    """Zero on zeros..end, and no completion on the rest of start..stop."""
     cdef int64_t i
-    for i in range(start, stop):
-        row[i] = value
+    for i in range(start, zeros):
+        row[i] = nothing(row)
+    memset(row + zeros, 0, (end - zeros) * sizeof(cell))
+    for i in range(end, stop):
+        row[i] = nothing(row)
 
 
 cdef int64_t fill(Packing* packing, int first, char* table, char* work) noexcept nogil:
@@ -138,119 +152,121 @@ cdef int64_t fill(Packing* packing, int first, char* table, char* work) noexcept
 
 
 cdef int64_t fill_cells(Packing* packing, int first, cell* table, char* work) noexcept nogil:
-    cdef int64_t size = packing.pad + whole_blocks(packing.room + 1), start, count
-    cdef cell* row = <cell*>carve(&work, size * sizeof(cell)) + packing.pad
-    cdef cell* spare = <cell*>carve(&work, size * sizeof(cell)) + packing.pad
+    cdef Stage* stage = packing.stages
+    while stage.layer < first:
+        stage += 1
+    cdef const Stage* last = stage
+    cdef int64_t pad = packing.pad, size = whole_blocks(last.high + 1), start, count
+    cdef cell* row = <cell*>carve(&work, (pad + size) * sizeof(cell)) + pad
+    cdef cell* spare = <cell*>carve(&work, (pad + size) * sizeof(cell)) + pad
     cdef uint8_t* taken = <uint8_t*>carve(&work, 0)
-    cdef Layer* last = packing.layers + packing.length
-    cdef Layer* layer
     cdef Option* option
-    cdef int k, o
+    cdef int o
 
-    paint(row, -packing.pad, 0, nothing(row))
-    paint(spare, -packing.pad, 0, nothing(row))
-    paint(row, 0, last.high + 1, 0)
-    for k in range(packing.length, first - 1, -1):
-        layer = packing.layers + k
-        if not has_row(packing, k):
-            layer.row, layer.low, layer.high = last.row, last.low, last.high
-            continue
-        if layer != last:
-            # More room than the later layers can use is worth the same, or breaks a lower limit.
-            paint(row, last.high + 1, layer.high + 1, row[last.high] if packing.slack < 0 else nothing(row))
-            # Rounding to whole blocks adds cells outside low..high. They hold junk that nothing uses.
-            start = layer.low & -BLOCK
-            count = whole_blocks(layer.high + 1 - start)
-            for o in range(layer.first, layer.stop):
-                option = packing.options + o
-                relax(
-                    spare + start, (row if o == layer.first else spare) + start, row + start - option.weight,
-                    option.gain, taken, count,
-                )
-                option.taken = taken - start
-                if not table:
-                    taken += count
-            row, spare = spare, row
-        last = layer
-        if table:
-            memcpy(table, row + layer.low, (layer.high - layer.low + 1) * sizeof(cell))
-            layer.row = table - layer.low
-            table += layer.high - layer.low + 1
-    if first > 0 or widen(row[last.high]) == NONE:
-        return NONE
-    return packing.layers[0].share + row[last.high]
-
-
-cdef void trace(const Packing* packing, int32_t* choice) noexcept nogil:
-    """Read the best assignment from the decisions that `fill` left."""
-    cdef int64_t room = packing.room, weight
-    cdef const Layer* layer
-    cdef const Option* option
-    cdef int k, o, value
-    for k in range(packing.length):
-        layer = packing.layers + k
-        value, weight = layer.lightest, 0
-        for o in range(layer.first, layer.stop):
+    # Above a row's `high`, cells keep these first values, which is why rows are relative to the tops.
+    stage = packing.stages + packing.count
+    paint(row, -pad, size, 0, size if packing.slack < 0 else stage.high + 1)
+    paint(spare, -pad, size, 0, size if packing.slack < 0 else 0)
+    while stage >= last:
+        # Rounding down to a whole block adds cells under `low`. They hold junk that nothing uses.
+        start = stage.low & -BLOCK
+        count = whole_blocks(stage.high + 1 - start)
+        for o in range(stage.first, stage.stop):
             option = packing.options + o
-            room = min(room, layer.high)
-            if option.taken[room]:
-                value, weight = option.value, option.weight
-        choice[layer.position] = value
+            relax(
+                spare + start, (row if o == stage.first else spare) + start, -stage.top * (o == stage.first),
+                row + start - option.weight, option.gain - stage.top, taken, count,
+            )
+            option.taken = taken - start
+            taken += 0 if table else count
+        if stage.stop > stage.first:
+            row, spare = spare, row
+        if table:
+            memcpy(table, row + stage.low, (stage.high - stage.low + 1) * sizeof(cell))
+            stage.row = table - stage.low
+            table += stage.high - stage.low + 1
+        stage -= 1
+    return NONE if first > 0 or widen(row[last.high]) == NONE else packing.share + row[last.high]
+
+
+cdef void trace(const Packing* packing, int length, int32_t* choice) noexcept nogil:
+    """Read the best assignment from the decisions that `fill` left."""
+    cdef int64_t room = packing.room, weight, won
+    cdef const Stage* stage
+    cdef const Option* option
+    cdef int s, o, value
+    memcpy(choice, packing.lightest, 4 * length)
+    for s in range(packing.count):
+        stage = packing.stages + s
+        room, value, weight = min(room, stage.high), choice[stage.layer], 0
+        for o in range(stage.first, stage.stop):
+            option = packing.options + o
+            won = -<int64_t>(option.taken[room] != 0)
+            value, weight = value + (won & (option.value - value)), weight + (won & (option.weight - weight))
+        choice[stage.layer] = value
         room -= weight
 
 
 cdef void meet(
-    const Packing* packing, const Sack* sack, Query query, int64_t* out, char* work
+    const Packing* packing, const Sack* sack, Query query, int64_t best, int64_t* out, char* work
 ) noexcept nogil:
     """Max-marginals: run forward, joining each row with the backward table that `fill` left."""
+    cdef int k, v, at, lightest
+    cdef int64_t* light = <int64_t*>carve(&work, 8 * sack.length)
+    for k in range(sack.length):
+        light[k] = best
+    for at in range(sack.length * sack.width):
+        out[at] = NONE
     if packing.wide:
-        meet_cells(packing, sack, query, out, work, <int64_t*>NULL)
+        meet_cells(packing, sack.width, light, out, work, <int64_t*>NULL)
     else:
-        meet_cells(packing, sack, query, out, work, <int32_t*>NULL)
+        meet_cells(packing, sack.width, light, out, work, <int32_t*>NULL)
+    # Values that weigh as little as the lightest differ from it only by their share.
+    for k in range(sack.length):
+        at, lightest = k * sack.width, k * sack.width + packing.lightest[k]
+        for v in range(sack.width if light[k] != NONE else 0):
+            if query.allowed[query.scope[k] * sack.width + v]:
+                if sack.weights[at + v] >> sack.shift == sack.weights[lightest] >> sack.shift:
+                    out[at + v] = light[k] + query.shares[at + v] - query.shares[lightest]
 
 
-cdef inline int64_t join(const cell* row, const Layer* after, int64_t weight, int64_t room) noexcept nogil:
-    cdef int64_t count = min(after.high, room - weight) - after.low + 1
+cdef inline int64_t join(
+    const cell* row, const Stage* after, int64_t weight, int64_t room, int64_t share
+) noexcept nogil:
+    cdef int64_t best, count = min(after.high, room - weight) - after.low + 1
     cdef const cell* completions = <cell*>after.row + after.low
     if cell is int32_t:
-        return widen(loops.join32(row + after.low + weight, completions, count, nothing(<cell*>row)))
+        best = widen(loops.join32(row + after.low + weight, completions, count, -2 * NARROW))
     else:
-        return widen(loops.join64(row + after.low + weight, completions, count, NONE))
+        best = widen(loops.join64(row + after.low + weight, completions, count, NONE))
+    return NONE if best == NONE else best + share
 
 
 cdef void meet_cells(
-    const Packing* packing, const Sack* sack, Query query, int64_t* out, char* work, cell* row
+    const Packing* packing, int width, int64_t* light, int64_t* out, char* work, cell* row
 ) noexcept nogil:
-    # row[r] is the best gain of the earlier layers that leaves room r (at least r, without a lower limit).
-    cdef int64_t room = packing.room, size = packing.pad + whole_blocks(room + 1), weight, light = NONE, best
+    # row[r] is the best gain of the earlier stages that leaves room r (at least r, without a lower limit).
+    cdef int64_t room = packing.room, size = packing.pad + whole_blocks(room + 1), share = packing.share
     row = <cell*>carve(&work, size * sizeof(cell))
     cdef cell* spare = <cell*>carve(&work, size * sizeof(cell))
     cdef uint8_t* taken = <uint8_t*>carve(&work, 0)
-    cdef const Layer* layer
-    cdef int k, o, v, at
+    cdef const Stage* stage
+    cdef const Option* option
+    cdef int s, o
 
-    paint(row, 0, size, nothing(row))
-    paint(spare, 0, size, nothing(row))
-    paint(row, 0 if packing.slack < 0 else room, room + 1, 0)
-    for k in range(packing.length):
-        layer = packing.layers + k
-        at = layer.position * sack.width
-        # A run of layers without a choice shares one join.
-        if k == 0 or layer.heaviest or packing.layers[k - 1].heaviest:
-            light = join[cell](row, layer + 1, 0, room)
-        for v in range(sack.width):
-            weight = (sack.weights[at + v] >> sack.shift) - (layer.weight - layer[1].weight)
-            out[at + v] = NONE
-            if query.allowed[query.scope[layer.position] * sack.width + v] and weight <= room:
-                best = join[cell](row, layer + 1, weight, room) if weight else light
-                if best != NONE:
-                    out[at + v] = (
-                        best + packing.layers[0].share + query.shares[at + v] - (layer.share - layer[1].share)
-                    )
-        for o in range(layer.first, layer.stop):
-            relax(
-                spare, row if o == layer.first else spare, row + packing.options[o].weight,
-                packing.options[o].gain, taken, whole_blocks(layer[1].usable + 1),
+    paint(row, 0, size, 0 if packing.slack < 0 else room, room + 1)
+    paint(spare, 0, size, 0, 0)
+    for s in range(packing.count):
+        stage = packing.stages + s
+        share -= stage.top
+        light[stage.layer] = join[cell](row, stage + 1, 0, room, share)
+        for o in range(stage.first, stage.stop):
+            option = packing.options + o
+            out[stage.layer * width + option.value] = join[cell](
+                row, stage + 1, option.weight, room, share + option.gain
             )
-        if layer.stop > layer.first:
-            row, spare = spare, row
+            relax(
+                spare, row if o == stage.first else spare, 0, row + option.weight, option.gain, taken,
+                whole_blocks(stage[1].high + 1),
+            )
+        row, spare = spare, row

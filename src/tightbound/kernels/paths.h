@@ -49,7 +49,7 @@ static int find_path(const char *name, Loops *loops) {
 #ifdef __x86_64__
     if (!strcmp(name, "avx2") && __builtin_cpu_supports("avx2")) {
         *loops = (Loops)PORTABLE(avx2);
-        loops->transit32 = transit32_gathers;
+        loops->transit32 = transit32_eights;
         return 1;
     }
     if (!strcmp(name, "avx512") && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&

@@ -5,17 +5,22 @@ cdef extern from "loops.h":
     enum:
         BLOCK
 
+    ctypedef struct Arcs:
+        const int32_t* targets
+        int64_t gain
+        int32_t offset, value
+
     ctypedef struct Loops:
-        void relax32(int32_t*, const int32_t*, const int32_t*, int32_t, uint8_t*, int64_t) noexcept nogil
-        void relax64(int64_t*, const int64_t*, const int64_t*, int64_t, uint8_t*, int64_t) noexcept nogil
+        void relax32(
+            int32_t*, const int32_t*, int32_t, const int32_t*, int32_t, uint8_t*, int64_t
+        ) noexcept nogil
+        void relax64(
+            int64_t*, const int64_t*, int64_t, const int64_t*, int64_t, uint8_t*, int64_t
+        ) noexcept nogil
         int32_t join32(const int32_t*, const int32_t*, int64_t, int32_t) noexcept nogil
         int64_t join64(const int64_t*, const int64_t*, int64_t, int64_t) noexcept nogil
-        void transit32(
-            int32_t*, const int32_t*, const int32_t*, const int32_t*, const int64_t*, int, int64_t, int32_t
-        ) noexcept nogil
-        void transit64(
-            int64_t*, const int64_t*, const int32_t*, const int32_t*, const int64_t*, int, int64_t, int64_t
-        ) noexcept nogil
+        void transit32(int32_t*, const int32_t*, const Arcs*, int, int64_t, int32_t) noexcept nogil
+        void transit64(int64_t*, const int64_t*, const Arcs*, int, int64_t, int64_t) noexcept nogil
         int screen(
             const int32_t*, const int32_t*, int64_t, int32_t, int, int32_t*, int32_t*, int32_t*
         ) noexcept nogil

@@ -20,7 +20,7 @@ ctypedef fused cell:
 
 cdef struct Query:
     const int64_t* shares  # [length, width]; the largest magnitudes of the rows sum to under 2**59
-    const uint8_t* allowed  # [variables, width]
+    const uint8_t* allowed  # [variables, width], each 0 or 1
     const int32_t* scope  # [length]: each position's row of `allowed`
 
 
@@ -28,25 +28,23 @@ cdef struct Moves:
     # A block of children. Child j gives `values[j]` to the node whose state is before[parents[j] * stride].
     int count
     const int32_t* parents
-    const int32_t* values
+    const int32_t* values  # NULL if the variable is not in the scope, so that the state stays
     const int64_t* before
     int64_t stride
-    int64_t* after  # [count]
-    int64_t* bounds  # [count]
 
 
 cdef class Table:
     cdef int64_t start
     cdef readonly int64_t best, nbytes
 
-    cdef void step(self, int layer, Moves* moves) noexcept nogil
-    cdef void look(self, int layer, int count, const int64_t* states, int64_t* bounds) noexcept nogil
+    cdef void look(self, int layer, Moves moves, int64_t* bounds) noexcept nogil
+    cdef void step(self, int layer, Moves moves, int64_t* after, int64_t stride) noexcept nogil
 
 
 cdef class Subproblem:
     cdef readonly int length, width
     cdef readonly bint linear
-    cdef readonly int64_t coarsening, cells, work_bytes
+    cdef readonly int64_t coarsening, cells, cost, work_bytes
 
     cdef int64_t maximize(self, Query query, int32_t* choice, char* work) noexcept nogil
     cdef int64_t marginals(self, Query query, int64_t* out, char* work) noexcept nogil
@@ -64,7 +62,9 @@ cdef inline cell nothing(cell* _kind) noexcept nogil:
 
 
 cdef inline int64_t widen(cell value) noexcept nogil:
-    return NONE if value < nothing(&value) // 2 else value
+    # Written without a branch, since in a search it goes either way.
+    cdef int64_t lost = (<int64_t>value - nothing(&value) // 2) >> 63
+    return (NONE & lost) | (value & ~lost)
 
 
 cdef inline char* carve(char** work, int64_t size) noexcept nogil:

@@ -27,11 +27,14 @@ cdef class Table:
     `start` is the state before layer 0, and `best` the best completion from it if that row was filled.
     """
 
-    cdef void step(self, int layer, Moves* moves) noexcept nogil:
-        """Write each child's state, exactly. A child that breaks the constraint gets the bound NONE."""
+    cdef void look(self, int layer, Moves moves, int64_t* bounds) noexcept nogil:
+        """Add to each child's bound at least its best completion, with `layer` positions decided after the move.
 
-    cdef void look(self, int layer, int count, const int64_t* states, int64_t* bounds) noexcept nogil:
-        """Add to each bound at least the best completion from that state, before `layer` is decided."""
+        A child that breaks the constraint gets a bound under LEAST. Where the row is not filled, only that is done.
+        """
+
+    cdef void step(self, int layer, Moves moves, int64_t* after, int64_t stride) noexcept nogil:
+        """Write the exact state of each child that passed `look` to after[child * stride]."""
 
 
 cdef class Subproblem:
@@ -40,7 +43,7 @@ cdef class Subproblem:
     length, width: the size of the scope, and the row length of shares and domains.
     linear: whether `inequalities` says all of it, so that its scope may be swept in any order.
     coarsening: 1 if `maximize` and `marginals` are exact; else they solve a relaxation of this grain.
-    cells: the size of the backward table, which stands for the cost of a call.
+    cells: the size of the backward table. cost: roughly the work of a call, in vectorised cell updates.
     work_bytes: the size of the workspace that the methods need.
     """
 
@@ -60,7 +63,10 @@ cdef class Subproblem:
         return self.marginals(query, out, work) != NONE
 
     cdef Table table(self, Query query, const int32_t* order, int first):
-        """The table for the positions in `order`. Rows before layer `first` need not be filled."""
+        """The table for the positions in `order`. Rows before layer `first` need not be filled.
+
+        None if it finds that the constraint cannot hold.
+        """
         raise NotImplementedError
 
     cdef void row_cells(self, const int32_t* order, int64_t* out) noexcept nogil:
@@ -68,6 +74,10 @@ cdef class Subproblem:
 
     def fit(self, int64_t memory):
         """Coarsen, if this kind can, until the workspace fits in `memory` bytes."""
+
+    def joined(self, Subproblem other, int64_t work):
+        """One sub-problem for this and another on the same scope, if a call takes at most `work` steps."""
+        return None
 
     def inequalities(self):
         """Pairs (weights[length, width] >= 0, limit), each a sum of weights that is at most its limit."""

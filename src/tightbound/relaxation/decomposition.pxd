@@ -8,7 +8,7 @@ from tightbound.kernels.subproblem cimport Query
 cdef class Decomposition:
     cdef readonly object problem, offset, variable, constraint, degree, first
     cdef readonly tuple kernels
-    cdef readonly int64_t scale, lowest, cells, work_bytes
+    cdef readonly int64_t scale, lowest, cells, cost, work_bytes
     cdef readonly bint linear
     cdef readonly int n, m, edges, width
     cdef int64_t share_limit

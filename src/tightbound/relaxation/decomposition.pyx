@@ -15,15 +15,18 @@ cdef class Decomposition:
     Shares are [edges, width]: floats in the units of the profits, or integers `scale` times as large.
     Constraint c has the edges offset[c]:offset[c + 1]. A variable's `first` edge takes whatever its other
     edges leave of its profits. Variables in no constraint share one added constraint that always holds.
+    With `join_work`, constraints on one scope are solved together where a call takes at most that many steps.
     Nothing here changes after construction, so threads may share it.
     """
 
-    def __init__(self, problem, int64_t memory=2 << 30):
+    def __init__(self, problem, int64_t memory=2 << 30, int64_t join_work=0):
         cdef const int64_t[:, ::1] profits = problem.profits
         cdef int i, v, c, e, n = profits.shape[0], width = profits.shape[1]
         self.problem, self.n, self.width = problem, n, width
         kernels = [constraint._kernel(width) for constraint in problem.constraints]
         scopes = [constraint.scope for constraint in problem.constraints]
+        if join_work:
+            kernels, scopes = join(kernels, scopes, min(join_work, memory // 32))
         self.variable = np.concatenate(scopes or [[]], dtype=np.int32, casting="unsafe")
         degree = np.bincount(self.variable, minlength=n)
         if not degree.all():
@@ -48,7 +51,7 @@ cdef class Decomposition:
         self.variables = <int32_t*>address(self.variable)
 
         cdef Subproblem kernel
-        self.linear, self.work_bytes = True, 64
+        self.linear, self.work_bytes, self.cost = True, 64, 1000
         for c, kernel in enumerate(kernels):
             if kernel.work_bytes > memory // 2:
                 kernel.fit(memory // 2)
@@ -58,6 +61,7 @@ cdef class Decomposition:
                 constraints[e] = c
             self.linear &= kernel.linear
             self.cells += kernel.cells
+            self.cost += kernel.cost + 100 * kernel.length * width
             self.work_bytes = max(self.work_bytes, kernel.work_bytes)
 
         cdef int64_t total = 0, low, high
@@ -85,7 +89,7 @@ cdef class Decomposition:
         """`allowed`, or else the problem's own domains, checked and in the kernels' layout."""
         if allowed is None:
             return self.problem.allowed
-        return checked(allowed, np.uint8, (self.n, self.width))
+        return checked(allowed, bool, (self.n, self.width)).view(np.uint8)
 
     def round(self, shares):
         """Integer shares that add up to the scaled profits exactly, whatever `shares` holds."""
@@ -134,6 +138,22 @@ cdef class Decomposition:
                     )
         return result
 
+    def ceilings(self, shares, allowed, Clock clock):
+        """For shares from `round`: [n, width] scaled bounds on the solutions that take each value."""
+        shares, allowed = checked(shares, np.int64, (self.edges, self.width)), self.domains(allowed)
+        work, result = self.workspace(), np.empty((self.n, self.width), np.int64)
+        regrets = np.empty((self.edges, self.width), np.int64)
+        cdef int64_t* losses = <int64_t*>address(regrets)
+        cdef int64_t* out = <int64_t*>address(result)
+        cdef int64_t bound = self.regrets(
+            <int64_t*>address(shares), <uint8_t*>address(allowed), losses, <char*>address(work), clock
+        )
+        cdef int i, v
+        for i in range(self.n):
+            for v in range(self.width):
+                out[i * self.width + v] = NONE if bound == NONE else self.value_bound(bound, losses, i, v)
+        return result
+
     cdef Query query(self, int c, const int64_t* shares, const uint8_t* allowed) noexcept nogil:
         return Query(shares + self.offsets[c] * self.width, allowed, self.variables + self.offsets[c])
 
@@ -159,7 +179,7 @@ cdef class Decomposition:
         cdef int64_t total = 0, best
         cdef int c
         for c in range(self.m):
-            if c == 0 or self.cells > 1 << 20:
+            if c == 0 or self.cost > 1 << 22:
                 clock.check()
             best = (<Subproblem>self.parts[c]).maximize(
                 self.query(c, shares, allowed), choice + self.offsets[c], work
@@ -199,6 +219,20 @@ cdef class Decomposition:
                 bound += regrets[e * self.width + v]
             previous = self.constraints[e]
         return bound
+
+
+cdef tuple join(list kernels, list scopes, int64_t work):
+    kept, kept_scopes, last = [], [], {}
+    for kernel, scope in zip(kernels, scopes):
+        key = scope.tobytes()
+        both = kept[last[key]].joined(kernel, work) if key in last else None
+        if both is None:
+            last[key] = len(kept)
+            kept.append(kernel)
+            kept_scopes.append(scope)
+        else:
+            kept[last[key]] = both
+    return kept, kept_scopes
 
 
 cdef checked(array, dtype, tuple shape):

@@ -3,7 +3,7 @@ import numpy as np
 from tightbound.kernels.clock import Clock
 from tightbound.relaxation.decomposition import Decomposition
 
-def propagate(decomposition: Decomposition, allowed: np.ndarray) -> bool: ...
+def propagate(decomposition: Decomposition, allowed: np.ndarray, clock: Clock | None = None) -> bool: ...
 
 class Domains:
     array: np.ndarray

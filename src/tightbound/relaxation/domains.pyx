@@ -5,9 +5,9 @@ import numpy as np
 from tightbound.kernels.subproblem cimport NONE, Query, Subproblem, address, hold
 
 
-def propagate(Decomposition decomposition, allowed):
+def propagate(Decomposition decomposition, allowed, Clock clock=None):
     """Narrow `allowed` in place until no constraint removes more; false if one cannot hold."""
-    cdef Domains domains = Domains(decomposition, allowed, Clock(), decomposition.workspace())
+    cdef Domains domains = Domains(decomposition, allowed, clock or Clock(), decomposition.workspace())
     feasible = bool(domains.fixpoint())
     allowed[...] = domains.array
     return feasible
@@ -72,7 +72,7 @@ cdef class Domains:
             self.head, self.queued[c] = (self.head + 1) % self.parts.m, False
             self.waiting -= 1
             calls += 1
-            if calls % 16 == 0 or self.parts.cells > 1 << 20:
+            if calls % 16 == 0 or self.parts.cost > 1 << 22:
                 self.clock.check()
             query = self.parts.query(c, self.zeros, self.allowed)
             if not (<Subproblem>self.parts.parts[c]).filter(query, self.supports, self.work):

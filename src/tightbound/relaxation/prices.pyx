@@ -72,6 +72,8 @@ cdef class Rows:
     def prices(self, allowed=None, double smoothing=SMOOTHING, Clock clock=None):
         """The prices at a temperature of `smoothing` times `spread`."""
         allowed, prices = self.decomposition.domains(allowed), np.zeros(self.count)
+        if not self.count:
+            return prices
         cdef Pricer pricer = Pricer(self, clock or Clock())
         cdef double* found = <double*>address(prices)
         cdef double heat = 0.5

@@ -1,16 +1,21 @@
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from tightbound.kernels.clock cimport Clock
 from tightbound.relaxation.decomposition cimport Decomposition
 
 
+@cython.final
 cdef class Descent:
     cdef Decomposition parts
     cdef Clock clock
-    cdef bint adaptive
+    cdef bint adaptive, keeps_best
     cdef int64_t* shares  # where the descent stands
     cdef int64_t* best  # the shares of the best bound of the last run
     cdef int32_t* choice  # the sub-problems' values at `shares`
+    cdef int32_t* open  # the `free` variables that have a choice
+    cdef int32_t* disputed  # of those, the `disputes` on which the sub-problems disagree
+    cdef int free, disputes
     cdef bint agreed  # whether those make one assignment
     cdef double margin  # how far under the best bound the adaptive step aims; 0 to choose afresh
     cdef double* direction
@@ -20,8 +25,8 @@ cdef class Descent:
     cdef list arrays
 
     cdef int64_t run(self, const uint8_t* allowed, int steps, int64_t cutoff) except? -1 nogil
-    cdef bint disagrees(self, int i) noexcept nogil
-    cdef void move(self, int edge, int first, int v, int64_t amount) noexcept nogil
+    cdef int find_disputes(self) noexcept nogil
+    cdef inline void move(self, int edge, int first, int v, int64_t amount) noexcept nogil
     cdef void constant_step(self) noexcept nogil
     cdef double deflect(self) noexcept nogil
     cdef void adaptive_step(self, double length) noexcept nogil

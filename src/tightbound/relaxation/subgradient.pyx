@@ -2,6 +2,7 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
@@ -31,7 +32,7 @@ def descend(
         decomposition, shares, rule == "adaptive", clock or Clock(), decomposition.workspace()
     )
     history = np.full(iterations + 1, INFINITY)
-    descent.history = <double*>address(history)
+    descent.history, descent.keeps_best = <double*>address(history), True
     cdef const uint8_t* domains = <uint8_t*>address(allowed)
     cdef int64_t least = (decomposition.lowest if cutoff is None else cutoff) * decomposition.scale
     with nogil:
@@ -41,6 +42,14 @@ def descend(
     return best / decomposition.scale, np.minimum.accumulate(history) / decomposition.scale
 
 
+cdef inline int count_allowed(const uint8_t* allowed, int width) noexcept nogil:
+    cdef int v, count = 0
+    for v in range(width):
+        count += allowed[v] != 0
+    return count
+
+
+@cython.final
 cdef class Descent:
     """Steps are taken on the integer shares, in pairs that cancel, so they stay a split of the profits."""
 
@@ -49,6 +58,9 @@ cdef class Descent:
         rounded = decomposition.round(shares)
         self.parts, self.adaptive, self.clock, self.arrays = decomposition, adaptive, clock, [work, rounded]
         self.shares, self.work = <int64_t*>address(rounded), <char*>address(work)
+        self.keeps_best = adaptive
+        self.open = <int32_t*>hold(self.arrays, 4 * decomposition.n)
+        self.disputed = <int32_t*>hold(self.arrays, 4 * decomposition.n)
         self.best = <int64_t*>hold(self.arrays, size)
         self.direction = <double*>hold(self.arrays, size)
         self.choice = <int32_t*>hold(self.arrays, 4 * decomposition.edges)
@@ -57,25 +69,26 @@ cdef class Descent:
     cdef int64_t run(self, const uint8_t* allowed, int steps, int64_t cutoff) except? -1 nogil:
         """The best scaled bound seen, or NONE. Stops once that is under the scaled `cutoff`."""
         cdef int64_t bound, best = INT64_MAX, size = 8 * self.parts.edges * self.parts.width
-        cdef int step, i, stalled = 0
+        cdef int step, i, free = 0, stalled = 0
         cdef double norm
         memset(self.momentum, 0, 4 * self.parts.n)
+        for i in range(self.parts.n):
+            self.open[free] = i
+            free += count_allowed(allowed + i * self.parts.width, self.parts.width) > 1
+        self.free = free
         for step in range(steps + 1):
             bound = self.parts.maximize(self.shares, allowed, self.choice, self.work, self.clock)
             if self.history:
                 self.history[step] = -INFINITY if bound == NONE else bound
             if bound < best:
                 best, stalled = bound, 0
-                memcpy(self.best, self.shares, size)
+                if self.keeps_best:
+                    memcpy(self.best, self.shares, size)
                 self.margin *= GROW if step else 1
             else:
                 stalled += 1
                 self.margin *= SHRINK if stalled % PATIENCE == 0 else 1
-            self.agreed = bound != NONE
-            for i in range(self.parts.n):
-                if not self.agreed or self.disagrees(i):
-                    self.agreed = False
-                    break
+            self.agreed = bound != NONE and not self.find_disputes()
             if best < cutoff or self.agreed or step == steps:
                 break
             if not self.adaptive:
@@ -90,14 +103,22 @@ cdef class Descent:
                 self.adaptive_step((bound - best + self.margin) / norm)
         return best
 
-    cdef bint disagrees(self, int i) noexcept nogil:
-        cdef int j, value = self.choice[self.parts.holders[self.parts.starts[i]]]
-        for j in range(self.parts.starts[i] + 1, self.parts.starts[i + 1]):
-            if self.choice[self.parts.holders[j]] != value:
-                return True
-        return False
+    cdef int find_disputes(self) noexcept nogil:
+        """List the variables on which the sub-problems disagree, and count them."""
+        cdef const int32_t* holders = self.parts.holders
+        cdef const int32_t* starts = self.parts.starts
+        cdef int k, i, j, value, differs, count = 0
+        for k in range(self.free):
+            i = self.open[k]
+            value, differs = self.choice[holders[starts[i]]], 0
+            for j in range(starts[i] + 1, starts[i + 1]):
+                differs |= self.choice[holders[j]] ^ value
+            self.disputed[count] = i
+            count += differs != 0
+        self.disputes = count
+        return count
 
-    cdef void move(self, int edge, int first, int v, int64_t amount) noexcept nogil:
+    cdef inline void move(self, int edge, int first, int v, int64_t amount) noexcept nogil:
         cdef int64_t share = self.shares[edge * self.parts.width + v] + amount
         if -self.parts.share_limit < share < self.parts.share_limit:
             self.shares[edge * self.parts.width + v] = share
@@ -105,15 +126,19 @@ cdef class Descent:
 
     cdef void constant_step(self) noexcept nogil:
         """mu -= X1 - Xc. A variable with two values is one 0/1 number, so its first has no multiplier."""
-        cdef int e, i, first
-        for e in range(self.parts.edges):
-            i = self.parts.variables[e]
+        cdef int d, j, e, i, first
+        cdef int64_t step
+        for d in range(self.disputes):
+            i = self.disputed[d]
             first = self.parts.holders[self.parts.starts[i]]
-            if self.choice[e] != self.choice[first]:
-                if self.choice[first] or self.parts.sizes[i] != 2:
-                    self.move(e, first, self.choice[first], self.parts.scale)
-                if self.choice[e] or self.parts.sizes[i] != 2:
-                    self.move(e, first, self.choice[e], -self.parts.scale)
+            for j in range(self.parts.starts[i] + 1, self.parts.starts[i + 1]):
+                e = self.parts.holders[j]
+                step = self.parts.scale * (self.choice[e] != self.choice[first])
+                if self.parts.sizes[i] == 2:
+                    self.move(e, first, 1, step * (2 * self.choice[first] - 1))
+                else:
+                    self.move(e, first, self.choice[first], step)
+                    self.move(e, first, self.choice[e], -step)
 
     cdef double deflect(self) noexcept nogil:
         """Blend each edge's choice, less its variable's mean choice, into the direction; its squared norm."""
@@ -122,10 +147,13 @@ cdef class Descent:
         cdef double* row
         cdef double* mean
         cdef double norm = 0, keep
+        cdef int d = 0
         for i in range(self.parts.n):
             start, stop = self.parts.starts[i], self.parts.starts[i + 1]
             keep = KEEP if self.momentum[i] else 0
-            self.momentum[i] = MEMORY if self.disagrees(i) else max(self.momentum[i] - 1, 0)
+            self.momentum[i] = max(self.momentum[i] - 1, 0)
+            if d < self.disputes and self.disputed[d] == i:
+                self.momentum[i], d = MEMORY, d + 1
             if not self.momentum[i]:
                 continue
             # The first edge moves by what the others do not, so its row is free to hold the mean.

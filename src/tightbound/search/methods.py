@@ -1,17 +1,49 @@
 """The methods by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from tightbound.search.job import Job
+from tightbound.search.lookup import lookup_search
 from tightbound.search.paper import PaperMethod
 from tightbound.search.tuned import tuned_search
 
+
+def share_time(job: Job, *searches: Iterator[int]) -> None:
+    """Advance whichever search has cost least so far, until the job is done. They share the incumbent."""
+    costs = dict.fromkeys(searches, 0)
+    while costs and not job.progress.finished:
+        search = min(costs, key=costs.__getitem__)
+        try:
+            costs[search] += next(search)
+        except StopIteration:
+            del costs[search]
+
+
+def tuned(job: Job) -> None:
+    share_time(job, tuned_search(job))
+
+
+def lookup(job: Job) -> None:
+    share_time(job, lookup_search(job))
+    tuned(job)
+
+
+def auto(job: Job) -> None:
+    """Lookup wins where the constraints span most variables. Elsewhere either search may, so both run."""
+    problem = job.progress.problem
+    spanned = sum(len(constraint.scope) for constraint in problem.constraints)
+    if 2 * spanned >= len(problem.sizes) * len(problem.constraints):
+        lookup(job)
+    else:
+        share_time(job, lookup_search(job), tuned_search(job))
+
+
 # Those whose name starts with "learn" get a predictor.
 METHODS: dict[str, Callable[[Job], None]] = {
-    "auto": tuned_search,
-    "lookup": tuned_search,
-    "learn-lookup": tuned_search,
-    "sg-tuned": tuned_search,
+    "auto": auto,
+    "lookup": lookup,
+    "learn-lookup": lookup,
+    "sg-tuned": tuned,
     "cp": PaperMethod(None),
     "sg": PaperMethod((59, 10)),
     "learn-all": PaperMethod((0, 0), predicts_every_node=True),

@@ -3,13 +3,15 @@
 import numpy as np
 
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from tightbound.kernels.subproblem cimport NONE, address, hold
 from tightbound.relaxation.decomposition cimport Decomposition
 from tightbound.relaxation.domains cimport Domains
 from tightbound.relaxation.subgradient cimport Descent
 from tightbound.search.progress cimport Progress
+
+from tightbound.search.twins import twin_cycles
 
 cdef int RULE = 0
 def tune(rule):
@@ -41,6 +43,7 @@ cdef class Tree:
     cdef int steps, depth, levels, variable, value
     cdef int64_t bound, size, nodes
     cdef const int32_t* order
+    cdef const int32_t* twins
     cdef Branch* stack
     cdef int64_t* saved  # the shares at each depth under `levels`; deeper nodes go on from the last ones used
     cdef int64_t* regrets
@@ -51,9 +54,10 @@ cdef class Tree:
         self, Decomposition decomposition, Progress progress, allowed, shares, int steps, order, predict,
         int64_t memory,
     ):
-        work = decomposition.workspace()
+        work, twins = decomposition.workspace(), twin_cycles(decomposition)
         self.parts, self.progress, self.predict, self.steps = decomposition, progress, predict, steps
-        self.bounded, self.tuned, self.arrays = shares is not None, order is None, [order]
+        self.bounded, self.tuned, self.arrays = shares is not None, order is None, [order, twins]
+        self.twins = <int32_t*>address(twins)
         self.whole = allowed is None
         self.domains = Domains(decomposition, allowed, progress, work)
         self.size = 8 * decomposition.edges * decomposition.width
@@ -105,10 +109,19 @@ cdef class Tree:
         branch = self.stack + self.depth
         self.bound = branch.bound
         self.domains.undo(branch.mark)
-        self.domains.remove(branch.variable, branch.value)
+        self.exclude(branch.variable, branch.value)
         if self.depth < self.levels:
             memcpy(self.descent.shares, <char*>self.saved + self.depth * self.size, self.size)
         return 1
+
+    cdef void exclude(self, int i, int v) noexcept nogil:
+        """With i = v searched, a twin in the same state taking v would only repeat that search."""
+        cdef int twin = self.twins[i], width = self.parts.width
+        while twin != i:
+            if not memcmp(self.domains.allowed + twin * width, self.domains.allowed + i * width, width):
+                self.domains.remove(twin, v)
+            twin = self.twins[twin]
+        self.domains.remove(i, v)
 
     cdef int visit(self) except -1 nogil:
         """Tighten the node; 1 with `variable` and `value` set if it needs branching."""

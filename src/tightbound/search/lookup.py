@@ -1,0 +1,108 @@
+"""Lookup search: fix the shares, keep the backward tables, and read each node's bound from them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tightbound.relaxation.decomposition import Decomposition
+from tightbound.relaxation.domains import propagate
+from tightbound.relaxation.shares import even_shares
+from tightbound.search.aspiration import Aspiration
+from tightbound.search.guide import NODE_COST, Guide
+from tightbound.search.job import Job
+from tightbound.search.knobs import K
+from tightbound.search.order import by_scopes
+from tightbound.search.sweep import Pass, Sweep
+from tightbound.search.team import together
+
+JOIN_WORK = 1 << 23  # automata on one scope are solved as their product if a DP takes about a millisecond
+MOST_LINKS = 1 << 24
+
+
+def lookup_search(job: Job, sampled: bool = True) -> Iterator[int]:
+    """Searches while it is iterated, and yields the cost of each round.
+
+    Ends unfinished, at once, if no order suits the model or its tables cannot fit.
+    """
+    progress, memory = job.progress, max(job.memory, 1 << 20)
+    # A network's shares are for the constraints as the model has them.
+    join_work = 0 if job.predictor else JOIN_WORK
+    parts = Decomposition(progress.problem, job.memory, join_work)
+    if not parts.linear and 16 * parts.cells > memory:
+        parts = Decomposition(progress.problem, job.memory // parts.m, join_work)
+    if parts.m == 1 and not parts.linear and parts.degree.max(initial=0) == 1:
+        return solve_alone(parts, job)
+    order = None if parts.linear else by_scopes(parts)
+    if parts.n * parts.m > min(MOST_LINKS, memory // 64):
+        return
+    if not parts.linear and (order is None or 16 * parts.cells > memory):
+        return
+    allowed = parts.problem.allowed.copy()
+    if parts.linear and not propagate(parts, allowed, progress):
+        return progress.prove(progress.cutoff - 1)
+    yield from Lookup(job, Guide(job, parts, allowed, order, sampled)).rounds()
+
+
+def solve_alone(parts: Decomposition, job: Job) -> None:
+    """With one exact sub-problem, the bound is the optimum."""
+    choice = np.empty(parts.edges, np.int32)
+    scaled = parts.exact(parts.round(even_shares(parts)), None, choice, job.progress)
+    if scaled is not None:
+        job.progress.prove_root(scaled, parts.scale)
+        job.progress.offer(choice[parts.first].tolist())
+    job.progress.prove(job.progress.cutoff - 1)
+
+
+class Lookup:
+    """Rounds of growing size. Each proves a lower cut-off, then spends a part of the effort so far, counted in
+    nodes, on better bounds and on a beam for a better incumbent."""
+
+    def __init__(self, job: Job, guide: Guide) -> None:
+        self.job, self.progress, self.guide = job, job.progress, guide
+        self.sweeps = [Sweep(job.progress, job.memory // 2 // job.threads) for _ in range(job.threads)]
+        self.merges = True
+
+    def rounds(self) -> Iterator[int]:
+        progress, guide = self.progress, self.guide
+        aspiration = Aspiration(progress)
+        improved = effort = K.start
+        self.beam(K.beam0)
+        while not progress.finished:
+            cutoff = aspiration.cutoff(K.spread * guide.rows.spread)
+            done, sample = self.sweep(cutoff, aspiration.budget, guide.samples_wanted(effort), aspiration.expected)
+            if K.log: print('pass', cutoff, done.nodes, done.merged, done.complete, progress.best, guide.plan.horizon, guide.lanes and guide.lanes.count, progress.seconds)
+            if done.complete:
+                progress.prove(cutoff - 1)
+                aspiration.passed(cutoff, done.nodes)
+            else:
+                aspiration.gave_up(cutoff)
+            effort += done.nodes + guide.parts.n
+            if effort >= K.again * improved and not progress.finished:
+                improved = effort
+                guide.improve(effort, sample, cutoff)
+                self.beam(int(K.beam * effort / min(guide.parts.n, 100)) + 1)
+            yield done.nodes * NODE_COST * (guide.parts.m + 5) // 10
+
+    def beam(self, width: int) -> None:
+        if self.progress.finished:
+            return
+        guide, parts = self.guide, self.guide.parts
+        size = 8 * parts.n + 2 * parts.width * (8 * parts.m + 4 * (guide.lanes.count if guide.lanes else 0) + 64)
+        width = min(width, self.job.memory // (4 * self.job.threads * size) + 1)
+        done = Pass(guide.plan, guide.lanes, self.progress.cutoff, beam=width, merges=True)
+        self.sweeps[0].run(done)
+        if done.complete:
+            self.progress.prove(self.progress.cutoff - 1)
+        self.merges = not parts.linear or done.merged > K.merge * done.nodes
+        if K.log: print('beam', width, done.nodes, done.merged, self.progress.best, self.progress.seconds)
+
+    def sweep(self, cutoff: int, budget: int, samples: int, expected: int) -> tuple[Pass, np.ndarray]:
+        """An exact pass of about `expected` nodes, and a sample of them."""
+        # Threads cannot merge each other's nodes, and merging is worth more.
+        threads = 1 if self.merges or expected < 10_000 else self.job.threads
+        done = Pass(
+            self.guide.plan, self.guide.lanes, cutoff, merges=self.merges, budget=budget, threads=threads,
+            samples=samples // threads, every=expected // (2 * samples + 1) + 1,
+        )  # fmt: skip
+        parts = together(lambda index: self.sweeps[index].run(done), threads, self.progress)
+        return done, np.concatenate(parts)

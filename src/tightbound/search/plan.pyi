@@ -1,0 +1,23 @@
+import numpy as np
+
+from tightbound.kernels.clock import Clock
+from tightbound.relaxation.decomposition import Decomposition
+
+def table_cells(parts: Decomposition, order: np.ndarray) -> np.ndarray: ...
+
+class Plan:
+    order: np.ndarray
+    allowed: np.ndarray
+    horizon: int
+    nbytes: int
+    root: int
+    def __init__(
+        self,
+        parts: Decomposition,
+        allowed: np.ndarray,
+        order: np.ndarray,
+        shares: np.ndarray,
+        ceilings: np.ndarray,
+        horizon: int,
+        clock: Clock,
+    ) -> None: ...

@@ -1,0 +1,18 @@
+import numpy as np
+
+from tightbound.kernels.clock import Clock
+from tightbound.relaxation.prices import Rows
+
+def node_prices(
+    rows: Rows, allowed: np.ndarray, sample: np.ndarray, start: np.ndarray, smoothing: float, clock: Clock
+) -> np.ndarray: ...
+def prunes(
+    rows: Rows,
+    allowed: np.ndarray,
+    order: np.ndarray,
+    sample: np.ndarray,
+    prices: np.ndarray,
+    cutoff: float,
+    clock: Clock,
+) -> np.ndarray: ...
+def cover(pruned: np.ndarray, most: int) -> list[int]: ...

@@ -1,0 +1,28 @@
+import numpy as np
+
+from tightbound.search.lanes import Lanes
+from tightbound.search.plan import Plan
+from tightbound.search.progress import Progress
+
+class Pass:
+    cutoff: int
+    nodes: int
+    merged: int
+    complete: bool
+    def __init__(
+        self,
+        plan: Plan,
+        lanes: Lanes | None,
+        cutoff: int,
+        *,
+        beam: int = 0,
+        merges: bool = False,
+        budget: int = ...,
+        threads: int = 1,
+        samples: int = 0,
+        every: int = 1,
+    ) -> None: ...
+
+class Sweep:
+    def __init__(self, progress: Progress, memory: int) -> None: ...
+    def run(self, job: Pass) -> np.ndarray: ...

@@ -1,0 +1,38 @@
+"""Run native work on several threads."""
+
+from collections.abc import Callable
+from threading import Thread
+from typing import TypeVar
+
+from tightbound.kernels.clock import Clock
+
+T = TypeVar("T")
+
+
+def together(work: Callable[[int], T], threads: int, clock: Clock) -> list[T]:
+    """work(0) on this thread, where signals arrive, and the rest on others. The first error stops them all."""
+    if threads == 1:
+        return [work(0)]
+    results: dict[int, T] = {}
+    errors: list[BaseException] = []
+
+    def guarded(action: Callable[[], object]) -> None:
+        try:
+            action()
+        except BaseException as error:
+            errors.append(error)
+            clock.stopped = True
+
+    def part(index: int) -> None:
+        guarded(lambda: results.update({index: work(index)}))
+
+    others = [Thread(target=part, args=(index,)) for index in range(1, threads)]
+    for thread in others:
+        guarded(thread.start)
+    part(0)
+    for thread in others:
+        while thread.is_alive():
+            guarded(thread.join)
+    if errors:
+        raise errors[0]
+    return [results[index] for index in range(threads)]
