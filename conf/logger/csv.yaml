@@ -1,0 +1,2 @@
+# Only the CSV files, which every run writes.
+mode: disabled

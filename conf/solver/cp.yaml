@@ -1,0 +1,2 @@
+name: cp
+method: cp

@@ -1,0 +1,2 @@
+name: learn-all
+method: learn-all

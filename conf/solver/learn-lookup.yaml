@@ -1,0 +1,2 @@
+name: learn-lookup
+method: learn-lookup

@@ -1,0 +1,2 @@
+name: lookup
+method: lookup

@@ -1,0 +1,3 @@
+name: sg-tuned
+method: sg-tuned
+steps: null # subgradient steps a node; null: the method's own

@@ -1,0 +1,18 @@
+defaults:
+  - common
+  - _self_
+  - problem: mkp30
+  - model: compact
+  - trainer: cpu
+  - logger: wandb
+  - experiment: null
+
+checkpoint: null # fine-tune from this file, or from the weights that come with tightbound: shipped
+
+hydra:
+  job:
+    name: train
+  help:
+    header: |
+      Train a network to predict shares. Leaves best.ckpt and last.ckpt in the output folder.
+        tightbound train problem=mkp100 model=paper trainer.max_epochs=10

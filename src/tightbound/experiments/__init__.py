@@ -1,0 +1,1 @@
+"""The Hydra tasks, train and evaluate, and the reports on what they leave."""

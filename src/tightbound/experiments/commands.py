@@ -1,0 +1,165 @@
+"""The commands train, evaluate and report. Each takes its arguments and returns the exit status."""
+
+import argparse
+import json
+import logging
+import os
+import sys
+import uuid
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+from unittest.mock import patch
+
+import hydra
+from hydra.errors import HydraException, OverrideParseException
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from tightbound.errors import InputError
+from tightbound.experiments import evaluation, training
+from tightbound.experiments.jobs import BAD_INPUT, FAILED, Job, outcomes, resolve_job_name, run_job
+from tightbound.experiments.progress import say
+from tightbound.experiments.report import listing
+from tightbound.experiments.report.writing import Report, write_report
+from tightbound.experiments.runs import MANIFEST, Run, load_run
+from tightbound.experiments.signals import Stopped, listening, stop
+from tightbound.experiments.tracking import track
+
+QUOTING = """Quote a value that has = , # ~ brackets, spaces or accents, inside the shell's own quotes:
+  'checkpoint="my runs/epoch=3.ckpt"'"""
+
+
+class RootFinder(Callback):
+    """Tells the command which folder Hydra chose; conf/common.yaml installs it."""
+
+    root: ClassVar[Path | None] = None
+
+    def on_run_start(self, config: DictConfig, **kwargs: Any) -> None:
+        RootFinder.root = Path(config.hydra.run.dir)
+
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        RootFinder.root = Path(config.hydra.sweep.dir)
+
+
+def train(argv: Sequence[str]) -> int:
+    return _guarded(_launch, "train", training.train, argv)
+
+
+def evaluate(argv: Sequence[str]) -> int:
+    return _guarded(_launch, "evaluate", evaluation.evaluate, argv)
+
+
+def report(argv: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "tightbound report", description="Write Markdown and CSV tables and plots into FOLDER/report."
+    )
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="a run, a sweep, or a folder of them")
+    return _guarded(_report, parser.parse_args(argv).folder)
+
+
+def _guarded(action: Callable[..., int], *arguments: Any) -> int:
+    RootFinder.root = None
+    try:
+        with listening(stop):
+            return action(*arguments)
+    except Stopped as stopped:
+        where = f" To resume, repeat the command with output={RootFinder.root}" if RootFinder.root else ""
+        say(f"Stopped.{where}")
+        return 128 + stopped.number
+    except BrokenPipeError:
+        raise
+    except (InputError, OSError) as error:
+        say(f"error: {error}")
+        return BAD_INPUT
+
+
+def _report(folder: Path) -> int:
+    written = write_report(folder)
+    for table in written.tables:
+        table.show()
+    return _announce(written)
+
+
+def _announce(written: Report) -> int:
+    say(f"Wrote {written.file}")
+    if written.conflicts:
+        say(f"error: runs disagree on the optimum of {', '.join(written.conflicts)}")
+    return FAILED if written.conflicts else 0
+
+
+def _launch(name: str, task: Callable[[Job], float], argv: Sequence[str]) -> int:
+    """Run the jobs, then show what those that worked have left and what went wrong in the others."""
+    command, crash = uuid.uuid4().hex, None
+    try:
+        _run_hydra(name, task, command, [word for word in argv if word != "--json"])
+    except (InputError, OSError):
+        raise
+    except Exception as error:  # a worker died, or a sweeper has no trial left to rank
+        if RootFinder.root is None:
+            raise
+        crash = error
+    root = RootFinder.root
+    if root is None:  # --cfg and the like
+        return 0
+    ended = outcomes(root, command)
+    runs = [load_run(at) for at, outcome in ended.items() if not outcome.status and (at / MANIFEST).exists()]
+    _show(runs, "--json" in argv)
+    if runs:
+        say(f"Results are in {root}")
+    status = _publish(root, runs[0]) if any(outcome.report for outcome in ended.values()) else 0
+    failures = {folder: outcome for folder, outcome in ended.items() if outcome.status}
+    for folder, outcome in failures.items():
+        say(f"error: {outcome.error}" if folder == root else f"error in {folder}: {outcome.error}")
+    if crash:
+        say(f"error: the sweep ended early: {type(crash).__name__}: {crash}")
+    statuses = {outcome.status for outcome in failures.values()}
+    return min(statuses) if statuses else FAILED if crash else status
+
+
+def _run_hydra(name: str, task: Callable[[Job], float], command: str, argv: list[str]) -> None:
+    @hydra.main("pkg://tightbound.conf", name, version_base="1.3")
+    def main(config: DictConfig) -> float:
+        return run_job(task, command, config)
+
+    OmegaConf.register_new_resolver("job_name", resolve_job_name, replace=True)
+    # Hydra reads sys.argv, cannot parse -m among the overrides, and exits on an error unless told not to.
+    argv = sorted(argv, key=lambda word: word not in ("-m", "--multirun"))
+    environment = {"HYDRA_FULL_ERROR": "1", "RAY_USAGE_STATS_ENABLED": "0"} | dict(os.environ)
+    try:
+        with (
+            patch.object(sys, "argv", [f"tightbound {name}", *argv]),
+            patch.dict(os.environ, environment),
+            patch.multiple(logging.root, handlers=[], level=logging.WARNING),  # Hydra replaces both
+        ):
+            main()
+    except OverrideParseException as error:
+        raise InputError(f"cannot parse {error.override!r}; write KEY=VALUE. {QUOTING}") from error
+    except (HydraException, OmegaConfBaseException) as error:
+        raise InputError(_explain(error, name)) from error
+
+
+def _explain(error: Exception, name: str) -> str:
+    """Hydra's message without its search path, or its advice to add a key that nothing would read."""
+    message = str(error).split("Config search path:")[0].strip()
+    if "To append to your" in message:
+        return f"{message.splitlines()[0]} There is no such key; `tightbound {name} --help` lists them."
+    return message
+
+
+def _show(runs: list[Run], as_json: bool) -> None:
+    if as_json:
+        for row in listing.json_rows(runs):
+            print(json.dumps(row))
+    elif runs:
+        for table in listing.tables(runs):
+            table.show()
+
+
+def _publish(root: Path, example: Run) -> int:
+    """Report on the folder, and log the report beside its jobs."""
+    written = write_report(root)
+    with track(example.config, written.file.parent, root.name, "report", None) as tracker:
+        tracker.summarise({}, written.tables, written.figures)
+    return _announce(written)

@@ -1,0 +1,101 @@
+"""`make data`: fetch the public instances from their homes into TIGHTBOUND_DATA, or ./data."""
+
+import http.client
+import sys
+import tempfile
+import urllib.request
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from tightbound.errors import InputError
+from tightbound.experiments.instances import data_folder
+from tightbound.experiments.progress import say
+from tightbound.experiments.runs import write_atomically
+from tightbound.formats import read
+
+# The data of Bessa et al. (MIT licence), and J. E. Beasley's OR-Library.
+PAPER = (
+    "https://raw.githubusercontent.com/corail-research/learning-cp-bounds/"
+    "f323bc8f836ca58541ef1d17ce37234ac598c743/data"
+)
+ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"
+LARGEST_FILE = 64 << 20
+PATIENCE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file of ours, the files that it is joined from, and how many models it must hold."""
+
+    file: str
+    urls: Sequence[str]
+    models: int
+
+
+def sources(paper: str = PAPER, orlib: str = ORLIB) -> list[Source]:
+    knapsacks, shifts = (
+        f"{paper}/mknapsack/test/pissinger/knapsacks-data-testset",
+        f"{paper}/ssp/test/ssp-data-testset",
+    )
+    # These sets are published one instance a file; the whole-set files beside them hold other instances.
+    split = {"mkp-100": f"{knapsacks}100"} | {f"ssp-{s}": f"{shifts}{s}" for s in ("10-20", "20-20", "10-80")}
+    return [
+        *(Source(f"paper/mkp-{items}.txt", [f"{knapsacks}{items}b.txt"], 50) for items in (30, 50)),
+        *(
+            Source(f"paper/{name}.txt", [f"{stem}-{i}.txt" for i in range(50)], 50)
+            for name, stem in split.items()
+        ),
+        Source("orlib/mknap1.txt", [f"{orlib}/mknap1.txt"], 7),
+        Source("orlib/mknap2.txt", [f"{orlib}/mknap2.txt"], 48),
+        *(Source(f"orlib/mknapcb{k}.txt", [f"{orlib}/mknapcb{k}.txt"], 30) for k in (1, 2, 3, 4, 7)),
+        *(Source(f"gap/gap{k}.txt", [f"{orlib}/gap{k}.txt"], 5) for k in (1, 2, 3, 4, 5, 6, 9, 10, 12)),
+    ]
+
+
+def download(wanted: Sequence[Source], folder: Path) -> int:
+    """Fetch what is missing; a file appears only once it has parsed. Returns the exit status."""
+    failures = 0
+    for source in wanted:
+        target = folder / source.file
+        try:
+            if target.exists():
+                _check(target, source)
+                continue
+            with ThreadPoolExecutor(4) as pool:
+                content = b"".join(part.rstrip() + b"\n" for part in pool.map(_fetch, source.urls))
+            with tempfile.TemporaryDirectory() as scratch:
+                draft = Path(scratch, target.name)
+                draft.write_bytes(content)
+                _check(draft, source)
+            write_atomically(target, content)
+            say(f"{target}: {source.models} instances")
+        except (InputError, OSError) as error:
+            failures += 1
+            say(f"error: {target}: {error}" + (". Delete it to fetch it again" if target.exists() else ""))
+    say(f"{len(wanted) - failures} of {len(wanted)} files are in {folder}")
+    return 1 if failures else 0
+
+
+def _fetch(url: str) -> bytes:
+    try:
+        with urllib.request.urlopen(url, timeout=PATIENCE_SECONDS) as response:
+            content = response.read(LARGEST_FILE + 1)
+            missing = response.length  # read(n) does not notice a connection that closed early
+    except (OSError, http.client.HTTPException) as error:
+        raise InputError(f"cannot fetch {url}: {error}") from error
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"{url} is larger than {LARGEST_FILE >> 20} MiB")
+    if missing:
+        raise InputError(f"{url} was cut short by {missing} bytes")
+    return content
+
+
+def _check(file: Path, source: Source) -> None:
+    if (found := len(read(file))) != source.models:
+        raise InputError(f"it holds {found} instances, and should hold {source.models}")
+
+
+if __name__ == "__main__":
+    sys.exit(download(sources(), data_folder()))

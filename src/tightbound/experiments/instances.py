@@ -1,0 +1,110 @@
+"""The instances that a problem config stands for: drawn, published, or the user's files."""
+
+import glob
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from hydra.utils import get_method
+
+from tightbound.errors import InputError
+from tightbound.experiments.settings import Config, check_count, check_keys, digest
+from tightbound.formats import read
+from tightbound.modelling import Model
+
+SPLITS = ("train", "validation", "test")
+
+
+@dataclass(frozen=True)
+class Instances:
+    """`source` is "generated", "published" or "files". Equal digests mean equal models."""
+
+    models: list[Model]
+    source: str
+    digest: str
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("TIGHTBOUND_DATA") or "data")
+
+
+def load_instances(problem: Config, split: str, most: int | None) -> Instances:
+    """At most `most` models of a split. Published instances only ever appear in the test split."""
+    check_count("max_instances", most, 1, optional=True)
+    check_count("problem.seed", problem.get("seed"), 0)
+    if "files" in problem:
+        models, source, content = _from_files(problem, split)
+    elif split == "test" and (file := _published_file(problem)):
+        prefix = problem["published"].get("prefix", "")
+        models = [model for model in read(file) if model.name.startswith(prefix)][: _size(problem, split)]
+        if not models:
+            raise InputError(f"{file}: no instance has a name that starts with {prefix!r}")
+        source, content = "published", [digest(file.read_bytes()), prefix]
+    else:
+        size = _size(problem, split)
+        check_keys({"problem": problem}, "problem.generator._target_")
+        models = [_draw(problem, split, index) for index in range(min(size, most or size))]
+        source, content = "generated", [problem["generator"], problem["seed"]]
+    models = models[:most]
+    return Instances(models, source, digest([content, len(models)]))
+
+
+def _size(problem: Config, split: str) -> int:
+    check_count(f"problem.{split}", problem.get(split), 1)
+    return problem[split]
+
+
+def _published_file(problem: Config) -> Path | None:
+    if not problem.get("published"):
+        return None
+    file = data_folder() / problem["published"]["file"]
+    return file if file.exists() else None
+
+
+def _draw(problem: Config, split: str, index: int) -> Model:
+    """Each instance has its own random stream: splits never overlap, and a longer set extends a shorter."""
+    arguments = dict(problem["generator"])
+    rng = np.random.default_rng([problem["seed"], SPLITS.index(split), index])
+    try:
+        model = get_method(arguments.pop("_target_"))(rng, **arguments)
+    except (TypeError, ValueError, ImportError, ArithmeticError) as error:
+        raise InputError(f"problem.generator {problem['generator']} cannot be used: {error}") from error
+    model.name = f"{problem['name']}-{split}#{index}"
+    return model
+
+
+def _from_files(problem: Config, split: str) -> tuple[list[Model], str, list]:
+    files = _find(problem["files"])
+    options = {"minimize": problem.get("minimize"), "encoding": problem.get("encoding")}
+    models = [model for file in files for model in read(file, problem.get("format"), **options)]
+    content = [[digest(file.read_bytes()) for file in files], problem.get("format"), options]
+    if split == "test":
+        return models, "files", content
+    fraction = problem.get("validation")
+    if type(fraction) is not float or not 0 < fraction < 1:
+        raise InputError(f"problem.validation is {fraction!r}; it must be a fraction between 0 and 1")
+    if len(models) < 2:
+        raise InputError("problem.files holds one instance; training needs two, one of them for validation")
+    held = min(max(1, round(fraction * len(models))), len(models) - 1)
+    order = np.random.default_rng(problem["seed"]).permutation(len(models))
+    return [models[i] for i in (order[:held] if split == "validation" else order[held:])], "files", content
+
+
+def _find(patterns: object) -> list[Path]:
+    if not patterns:
+        raise InputError("problem=files needs problem.files=PATH: a file, a folder, a glob pattern or a list")
+    files: list[Path] = []
+    for pattern in patterns if isinstance(patterns, list) else [patterns]:
+        path = Path(str(pattern)).expanduser()
+        if path.is_dir():
+            found = [file for file in path.iterdir() if file.is_file() and not file.name.startswith(".")]
+        elif path.exists():
+            found = [path]
+        else:  # Path.glob refuses absolute patterns
+            found = [Path(name) for name in glob.glob(str(path), recursive=True) if Path(name).is_file()]  # noqa: PTH207
+        if not found:
+            raise InputError(f"problem.files: no file at {pattern}")
+        files += sorted(found)
+    # A file named twice could land in both the training and the validation set.
+    return list({file.resolve(): file for file in files}.values())

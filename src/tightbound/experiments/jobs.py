@@ -1,0 +1,79 @@
+"""One Hydra job, wherever its launcher runs it, and the outcome that it leaves for the command."""
+
+import json
+import math
+import traceback
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from tightbound.errors import InputError
+from tightbound.experiments.runs import write_json
+from tightbound.experiments.settings import Config, job_name
+
+OUTCOME = ".outcome.json"
+FAILED, BAD_INPUT = 1, 2
+
+
+@dataclass(frozen=True)
+class Job:
+    """`root` is the sweep's folder, or the job's own. `alone` is False if other jobs may run beside it."""
+
+    config: Config
+    folder: Path
+    root: Path
+    alone: bool = True
+
+
+@dataclass
+class Outcome:
+    """How a job ended. Hydra drops what tasks return, so it travels through the job's folder."""
+
+    command: str  # tells this command's jobs from earlier ones in the same folder
+    number: int
+    status: int = FAILED
+    error: str = "it did not finish"
+    report: bool = False
+
+
+def run_job(task: Callable[[Job], float], command: str, config: DictConfig) -> float:
+    """The task's score, for a sweeper to minimise. A failure gives NaN, and the sweep goes on."""
+    hydra = HydraConfig.get()
+    sweep = hydra.mode == RunMode.MULTIRUN
+    folder = Path(hydra.runtime.output_dir)
+    root = Path(hydra.sweep.dir).absolute() if sweep else folder
+    alone = not sweep or hydra.launcher._target_.endswith("BasicLauncher")
+    outcome, score = Outcome(command, hydra.job.num if sweep else 0), math.nan
+    write_json(folder / OUTCOME, asdict(outcome))
+    try:
+        score = task(Job(plain(config), folder, root, alone))
+        outcome.status, outcome.error, outcome.report = 0, "", bool(config.get("report"))
+    except (InputError, OmegaConfBaseException) as error:
+        outcome.status, outcome.error = BAD_INPUT, str(error)
+    except Exception:
+        outcome.error = traceback.format_exc()
+    write_json(folder / OUTCOME, asdict(outcome))
+    return score
+
+
+def outcomes(root: Path, command: str) -> dict[Path, Outcome]:
+    """The folders of this command's jobs, in the order of the sweep."""
+    found = {file.parent: Outcome(**json.loads(file.read_bytes())) for file in root.rglob(OUTCOME)}
+    ours = [(folder, outcome) for folder, outcome in found.items() if outcome.command == command]
+    return dict(sorted(ours, key=lambda pair: pair[1].number))
+
+
+def plain(config: DictConfig) -> Config:
+    """Builtins, without Hydra's own node."""
+    task = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    return cast(Config, OmegaConf.to_container(task, resolve=True, throw_on_missing=True))
+
+
+def resolve_job_name(*, _root_: Any) -> str:
+    return job_name(plain(_root_))

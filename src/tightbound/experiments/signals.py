@@ -1,0 +1,39 @@
+"""SIGINT and SIGTERM, as one exception that passes through Hydra and Lightning."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Stopped(BaseException):
+    """Not an Exception, which Hydra would take for one failed job and go on with the sweep."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__(number)
+        self.number = number
+
+
+def stop(number: int) -> None:
+    raise Stopped(number)
+
+
+def listen(action: Callable[[int], None]) -> None:
+    """Call `action` with the number of either signal. Only the main thread can."""
+    if threading.current_thread() is threading.main_thread():
+        for number in SIGNALS:
+            signal.signal(number, lambda number, _: action(number))
+
+
+@contextmanager
+def listening(action: Callable[[int], None]) -> Iterator[None]:
+    before = {number: signal.getsignal(number) for number in SIGNALS}
+    listen(action)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            if handler is not None and signal.getsignal(number) is not handler:
+                signal.signal(number, handler)

@@ -1,0 +1,96 @@
+"""The train task. Nothing here imports torch until there is training left to do."""
+
+import math
+from pathlib import Path
+
+import tightbound as tb
+from tightbound.errors import InputError
+from tightbound.experiments.instances import load_instances
+from tightbound.experiments.jobs import Job
+from tightbound.experiments.progress import say
+from tightbound.experiments.report import figures
+from tightbound.experiments.report.trainings import SUMMARY, history_table, read_summary
+from tightbound.experiments.runs import FORMAT, Run, open_run, write_json
+from tightbound.experiments.settings import (
+    Config,
+    check_count,
+    check_keys,
+    check_seconds,
+    digest,
+    training_settings,
+)
+from tightbound.experiments.tracking import track
+from tightbound.learning.checkpoints import export, read_weights
+from tightbound.modelling import Model
+
+OPTIMUM_SECONDS = 1.0  # for each validation instance; the optima serve the displayed gap, never the training
+
+
+def train(job: Job) -> float:
+    """Train, resume, or find the training done. Returns the best checkpoint's validation gap."""
+    config = job.config
+    _check(config)
+    splits = [load_instances(config["problem"], s, config["max_instances"]) for s in ("train", "validation")]
+    start = config["checkpoint"]
+    inputs = {
+        "instances": digest([split.digest for split in splits]),
+        "weights": start if start == "shipped" else weights_digest(start),
+    }
+    with open_run(job.folder, "train", config, training_settings(config), inputs, ["trainer"]) as run:
+        summary = read_summary(run)
+        if summary is None or summary["trainer"] != config["trainer"]:
+            summary = _fit(job, run, splits[0].models, splits[1].models)
+    return summary["best"].get("val/gap", math.nan)
+
+
+def best_weights(folder: Path) -> Path:
+    """The export where there is one, since it loads without torch."""
+    return folder / "best.npz" if (folder / "best.npz").exists() else folder / "best.ckpt"
+
+
+def weights_digest(checkpoint: object) -> str | None:
+    if checkpoint is None:
+        return None
+    try:
+        return digest(Path(str(checkpoint)).read_bytes())
+    except OSError as error:
+        raise InputError(f"{checkpoint}: cannot read the checkpoint: {error.strerror}") from error
+
+
+def _check(config: Config) -> None:
+    check_keys(config, "seed", "max_instances", "checkpoint", "problem.name", "logger.mode", "trainer")
+    check_keys(
+        config, "model.batch_size", "model.network.architecture", "trainer.patience", "trainer.max_time"
+    )
+    trainer = config["trainer"]
+    check_count("seed", config["seed"], 0)
+    for key in ("max_epochs", "devices", "threads", "log_every_n_steps"):
+        check_count(f"trainer.{key}", trainer.get(key), 1)
+    check_count("trainer.patience", trainer["patience"], 1, optional=True)
+    if not isinstance(trainer["max_time"], str):
+        check_seconds("trainer.max_time", trainer["max_time"])
+    check_count("model.batch_size", config["model"]["batch_size"], 1)
+    if config["model"]["batch_size"] % trainer["devices"]:
+        raise InputError("model.batch_size must be a multiple of trainer.devices, which share each batch")
+
+
+def _fit(job: Job, run: Run, models: list[Model], validation: list[Model]) -> Config:
+    config, last = job.config, run.folder / "last.ckpt"
+    if last.exists():
+        read_weights(last)  # a damaged file is reported here, and not from inside Lightning
+        say(f"resuming from {last}")
+    say(f"{config['problem']['name']}: training on {len(models)} instances, validating on {len(validation)}")
+    from tightbound.experiments.fitting import Fitting
+
+    optima = [tb.solve(model, "lookup", time_limit=OPTIMUM_SECONDS).objective for model in validation]
+    fitting = Fitting(job, models, validation, optima)
+    with track(config, run.folder, job.root.name, "train", run.id) as tracker:
+        summary = {"format": FORMAT, "trainer": config["trainer"]} | fitting.fit(tracker)
+        export(run.folder / "best.ckpt", run.folder / "best.npz")
+        if tracker.run:
+            curve = figures.training_curves({config["problem"]["name"]: summary["history"]})
+            best = {f"best/{key}": value for key, value in summary["best"].items()}
+            tracker.summarise(best, [history_table(summary["history"])], [curve.save(run.folder)])
+            tracker.upload(run.folder / "best.ckpt")
+    write_json(run.folder / SUMMARY, summary)
+    return summary

@@ -1,0 +1,82 @@
+"""Each way of running in parallel, for real, against a serial run."""
+
+import json
+import sys
+import tempfile
+
+import pytest
+from omegaconf import OmegaConf
+from support.experiments import (
+    EVALUATE,
+    TIGHTBOUND,
+    TRAIN,
+    answers,
+    complete,
+    objects,
+    parameters,
+    quoted,
+    run,
+)
+
+from tightbound.experiments.commands import evaluate, train
+
+LAUNCHERS = {
+    "joblib": ["hydra.launcher.n_jobs=2"],
+    "submitit_local": [],
+    "ray": [
+        "+hydra.launcher.ray.init={num_cpus:2,include_dashboard:false}",
+        "hydra.launcher.ray.init.address=local",
+    ],
+}
+
+
+@pytest.fixture
+def loopback(tmp_path):
+    """An environment in which Ray and torch.distributed speak only to 127.0.0.1."""
+    # Without this file Ray asks the clouds' metadata services where it runs, even with its statistics off.
+    (tmp_path / "ray_bootstrap_config.yaml").write_text("{}")
+    with tempfile.TemporaryDirectory() as short:  # pytest's paths are too long for Ray's sockets
+        yield {
+            "HOME": str(tmp_path),
+            "RAY_TMPDIR": short,
+            "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name, this selects loopback everywhere
+            "GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo",
+            "RES_OPTIONS": "attempts:0",  # torch would ask the name server what 127.0.0.1 is called
+        }
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS)
+def test_a_sharded_sweep_equals_a_serial_run(launcher, loopback, trained, tmp_path, capsys):
+    pytest.importorskip(f"hydra_plugins.hydra_{launcher.removesuffix('_local')}_launcher")
+    sweep = ["-m", *EVALUATE, "solver=sg,learn-all", quoted("checkpoint", trained / "best.npz")]
+    parallel = ["shards=2", "shard=0,1", f"hydra/launcher={launcher}", *LAUNCHERS[launcher]]
+    log, output = tmp_path / "log", quoted("output", tmp_path / "parallel")
+    complete(log, TIGHTBOUND, "evaluate", *sweep, *parallel, output, **loopback)
+    run(evaluate, capsys, tmp_path / "serial", *sweep)
+    assert len(answers(tmp_path / "serial")) == 8
+    assert answers(tmp_path / "parallel") == answers(tmp_path / "serial")
+    assert log.read_text().count("4/4") == 2
+
+
+def test_optuna_finds_the_trial_that_a_plain_run_confirms(tmp_path, capsys):
+    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    search = ["experiment=tune", "hydra.sweeper.n_trials=3"]
+    status, out, err = run(train, capsys, tmp_path / "search", *search, *TRAIN, "--json")
+    assert status == 0, err
+    found = OmegaConf.load(tmp_path / "search/optimization_results.yaml")
+    assert len(objects(out)) == 3 and found.best_value == min(row["gap"] for row in objects(out))
+    best = [f"{key}={value}" for key, value in found.best_params.items()]
+    _, out, _ = run(train, capsys, tmp_path / "plain", *TRAIN, *best, "--json")
+    assert objects(out)[0]["gap"] == found.best_value
+
+
+def test_two_ranks_learn_what_one_process_learns(loopback, trained, tmp_path):
+    folder = tmp_path / "run"
+    arguments = [*TRAIN, "trainer=ddp", "logger=wandb", quoted("output", folder)]
+    complete(tmp_path / "log", TIGHTBOUND, "train", *arguments, **loopback)
+    ours, serial = (json.loads((at / "training.json").read_text())["history"] for at in (folder, trained))
+    assert [row["step"] for row in ours] == [row["step"] for row in serial]
+    assert [row["val/bound"] for row in ours] == pytest.approx([row["val/bound"] for row in serial], rel=1e-4)
+    # Sums taken in another order differ in the last bits; training moves a weight by about 1e-2.
+    assert (parameters(folder / "last.ckpt") - parameters(trained / "last.ckpt")).abs().mean() < 1e-5

@@ -1,0 +1,125 @@
+import csv
+import json
+import shutil
+
+import numpy as np
+import pytest
+from support.experiments import EVALUATE, TRAIN, objects, parameters, quoted, run
+
+from tightbound.experiments.commands import evaluate, train
+from tightbound.formats import write
+from tightbound.problems import random_assignment
+
+
+def epochs(folder):
+    with (folder / "metrics.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_training_leaves_checkpoints_that_solve(trained, tmp_path, capsys):
+    assert [row["epoch"] for row in epochs(trained)] == ["0", "1", "2"]
+    _, plain, _ = run(evaluate, capsys, tmp_path / "sg", *EVALUATE, "--json")
+    for name in ("best.ckpt", "last.ckpt", "best.npz"):
+        arguments = ["solver=learn-all", quoted("checkpoint", trained / name), "--json"]
+        status, out, _ = run(evaluate, capsys, tmp_path / name, *EVALUATE, *arguments)
+        assert status == 0
+        assert [row["objective"] for row in objects(out)] == [row["objective"] for row in objects(plain)]
+
+
+def test_seed_0_repeats_and_seed_1_differs(trained, tmp_path, capsys):
+    status, out, _ = run(train, capsys, tmp_path, "-m", *TRAIN, "seed=0,1", "problem.seed=0", "--json")
+    first, second = (parameters(row["checkpoint"]) for row in objects(out))
+    assert status == 0
+    assert first.equal(parameters(trained / "best.ckpt"))
+    assert not first.equal(second)
+
+
+def test_a_finished_training_is_not_redone_but_can_be_extended(trained, tmp_path, capsys):
+    folder = shutil.copytree(trained, tmp_path / "moved")
+    before = (folder / "last.ckpt").stat().st_mtime_ns
+    status, out, _ = run(train, capsys, folder, *TRAIN)
+    assert (status, (folder / "last.ckpt").stat().st_mtime_ns) == (0, before)
+    assert "gap before" in out
+    assert run(train, capsys, folder, *TRAIN, "trainer.max_epochs=3")[0] == 0
+    assert epochs(folder)[:3] == epochs(trained)
+    assert [row["epoch"] for row in epochs(folder)[3:]] == ["3"]
+
+
+def test_early_stopping_keeps_the_best_epoch(tmp_path, capsys):
+    import torch
+
+    # No weight moves at this rate, so no epoch beats the first.
+    arguments = ["model.learning_rate=1e-30", "trainer.max_epochs=30", "trainer.patience=2"]
+    assert run(train, capsys, tmp_path, *TRAIN, *arguments)[0] == 0
+    assert epochs(tmp_path)[-1]["epoch"] == "3"
+    assert [torch.load(tmp_path / f"{name}.ckpt")["epoch"] for name in ("best", "last")] == [0, 2]
+
+
+def test_a_time_limit_still_leaves_a_best_checkpoint(tmp_path, capsys):
+    assert run(train, capsys, tmp_path, *TRAIN, "trainer.max_epochs=100000", "trainer.max_time=0.001")[0] == 0
+    assert [row["epoch"] for row in epochs(tmp_path)] == ["0", "1"]
+    assert (tmp_path / "best.npz").exists()
+
+
+def test_fine_tuning_starts_where_the_checkpoint_ended(trained, tmp_path, capsys):
+    assert run(train, capsys, tmp_path, *TRAIN, quoted("checkpoint", trained / "last.ckpt"))[0] == 0
+    assert (
+        epochs(tmp_path)[0]["val/bound"]
+        == epochs(trained)[-1]["val/bound"]
+        != epochs(trained)[0]["val/bound"]
+    )
+
+
+def test_fine_tuning_the_shipped_weights_on_files(tmp_path, capsys):
+    rng = np.random.default_rng(0)
+    write([random_assignment(rng, 3, 8) for _ in range(6)], tmp_path / "mine.json")
+    files = ["problem=files", quoted("problem.files", tmp_path / "*.json"), "logger=csv"]
+    status, _, err = run(
+        train, capsys, tmp_path / "run", *files, "trainer.max_epochs=1", "checkpoint=shipped"
+    )
+    assert status == 0, err
+    assert "training on 5 instances, validating on 1" in err
+    assert json.loads((tmp_path / "run/run.json").read_text())["inputs"]["weights"] == "shipped"
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("trainer.max_epoch=3", "There is no such key"),
+        ("trainer.max_epochs=many", "trainer.max_epochs is 'many'"),
+        ("trainer.max_time=-1", "trainer.max_time is -1"),
+        ("trainer.max_time=soon", "trainer: "),
+        ("+trainer.colour=red", "colour"),
+        ("+model.colour=red", "colour"),
+        ("trainer.devices=3", "multiple of trainer.devices"),
+        ("model.learning_rate=0", "learning_rate"),
+        ("problem.train=0", "problem.train is 0"),
+        ("problem.generator.items=-4", "problem.generator"),
+        ("seed=-1", "seed is -1"),
+        ("checkpoint=absent.ckpt", "absent.ckpt: cannot read"),
+        ("model=huge", "compact"),
+    ],
+)
+def test_bad_settings(override, message, tmp_path, capsys):
+    status, out, err = run(train, capsys, tmp_path, *TRAIN, override)
+    assert (status, out) == (2, "")
+    assert message in err
+    assert "Traceback" not in err
+
+
+def test_a_damaged_last_checkpoint_is_named(trained, tmp_path, capsys):
+    folder = shutil.copytree(trained, tmp_path / "copy")
+    (folder / "last.ckpt").write_bytes((trained / "last.ckpt").read_bytes()[:500])
+    status, _, err = run(train, capsys, folder, *TRAIN, "trainer.max_epochs=3")
+    assert status == 2
+    assert "last.ckpt: not a checkpoint" in err
+
+
+def test_another_training_is_not_overwritten(trained, tmp_path, capsys):
+    folder = shutil.copytree(trained, tmp_path / "copy")
+    status, _, err = run(train, capsys, folder, *TRAIN, "model.learning_rate=0.5")
+    assert status == 2
+    assert "model.learning_rate was" in err
+    assert all(
+        (folder / name).read_bytes() == (trained / name).read_bytes() for name in ("run.json", "best.ckpt")
+    )
