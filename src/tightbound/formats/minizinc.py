@@ -6,9 +6,9 @@ from decimal import Decimal
 from tightbound.errors import InputError
 from tightbound.formats.numerals import number
 from tightbound.formats.source import Source, located
-from tightbound.formats.tokens import MAX_NUMBERS
+from tightbound.formats.tokens import check_count
 from tightbound.modelling import Model, knapsack
-from tightbound.modelling.limits import check_limit, check_size
+from tightbound.modelling.limits import check_size
 
 COMMENT = re.compile(r"[%#].*|//.*|/\*(?s:.*?)(?:\*/|\Z)")
 ASSIGNMENT = re.compile(r"(?im)(?:^|(?<=;))[ \t]*([a-z]\w*)[ \t]*=([^;]*)")
@@ -18,7 +18,7 @@ MEANINGS |= {"b": "b, the capacities", "a": "a, the weights", "z": "z, the optim
 
 def read_minizinc(source: Source) -> list[Model]:
     text = COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source.text)
-    check_limit(text.count(","), MAX_NUMBERS, "numbers")
+    check_count(text)
     lines: dict[str, int] = {}
     data: dict[str, list[Decimal]] = {}
     for assignment in ASSIGNMENT.finditer(text):

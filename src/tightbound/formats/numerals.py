@@ -21,6 +21,8 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def parse(text: str, mark: str = ".") -> Decimal | None:
     """The number that `text` spells with this decimal mark, or None."""
+    if text.isdecimal() and len(text) < 20:
+        return Decimal(text)
     text = text.strip(CURRENCY).translate(LOOKALIKES)
     if len(text) > 500 or not PATTERNS[mark].fullmatch(text):
         return None

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tightbound.errors import InputError
-from tightbound.formats.numerals import decimal_mark, is_number, number
+from tightbound.formats.numerals import decimal_mark, is_number, number, parse
 from tightbound.formats.source import Source, located
 from tightbound.formats.tokens import HASH
 from tightbound.modelling import Model, knapsack
@@ -22,7 +22,7 @@ PROFITS = (("profit", "profits"), ("value", "values", "benefit", "npv", "return"
 NAMES = ("name", "names", "item", "items", "project", "projects", "title", "label", "id")
 CAPACITIES = ("capacity", "capacities", "limit", "limits", "budget", "budgets", "available")
 TOTALS = ("total", "totals", "sum", "grand total")
-HEADER_WITHIN = 200  # lines
+HEADER_WITHIN, LONGEST_HEADER = 200, 100_000  # lines, characters
 
 
 class Row(NamedTuple):
@@ -63,7 +63,7 @@ def _find_header(source: Source) -> Header | None:
     """The fullest of the first lines that has a profit column, under whichever delimiter splits it most."""
     best, most = None, 1
     for line, text in enumerate(source.text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], 1):
-        if text.lstrip().startswith(("# ", "//", "%", "*")) or not re.search("[A-Za-z]", text):
+        if text.lstrip().startswith(("# ", "//", "%", "*")) or len(text) > LONGEST_HEADER:
             continue
         for delimiter in ",;\t|":
             try:
@@ -134,6 +134,8 @@ def read_spreadsheet(source: Source) -> list[Model]:
         return (name is not None and row.cells[name]) or f"line {row.line}"
 
     def value(row: Row, column: int) -> Decimal:
+        if (found := parse(row.cells[column], mark)) is not None and abs(found.adjusted()) < 20:
+            return found
         what = f"the {header.cells[column]} of {reprlib.repr(item(row))}"
         found = number(row.cells[column], mark, row.line, what)
         exact(found, f"line {row.line}: {what}")

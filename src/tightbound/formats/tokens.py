@@ -14,6 +14,7 @@ from tightbound.modelling.coefficients import exact
 from tightbound.modelling.limits import check_limit
 
 MAX_NUMBERS = 10_000_000
+MAX_PROSE = 1000  # lines above the data
 # A spreadsheet's #DIV/0! or #N/A is a broken number, and no comment.
 HASH = r"#(?![A-Z/0]+[!?]|N/A)"
 COMMENT = re.compile(rf'(?:{HASH}|//|%).*|^[ \t"]*+(?:[*!].*|[-+=]{{3,}}+[ \t,;"]*+$)', re.MULTILINE)
@@ -32,6 +33,7 @@ class Tokens:
         self.starts: list[int] = []
         self.lines: list[int] = []
         self.headings: dict[int, str] = {}
+        check_count(source.text)
         rows = self._body(COMMENT.sub("", source.text).replace('"', " ").split("\n"))
         commas = any("," in text for _, text in rows)
         inside = commas and (source.decimal == "," or _commas_are_in_numbers(rows))
@@ -46,11 +48,10 @@ class Tokens:
             text = text.rstrip(f"{separators} \t")
             if gap.search(text):
                 raise InputError(f"line {line}: a field is empty")
-            if words := text.translate(blanks).split(maxsplit=MAX_NUMBERS):
+            if words := text.translate(blanks).split():
                 self.starts.append(len(self.texts))
                 self.lines.append(line)
                 self.texts += words
-                check_limit(len(self.texts), MAX_NUMBERS, "numbers")
         if not self.texts:
             raise InputError("it holds no numbers")
         self._sections = [*self.headings, len(self.texts)]
@@ -60,11 +61,12 @@ class Tokens:
     @staticmethod
     def _body(lines: list[str]) -> list[tuple[int, str]]:
         rows = [(line, text) for line, text in enumerate(lines, 1) if text.strip()]
+        top = [text for _, text in rows[:MAX_PROSE]]
         # mknap2's prose holds a worked example, so there the data starts at the first heading.
-        heading = next((k for k, (_, text) in enumerate(rows) if PROBLEM.fullmatch(text)), None)
-        if heading is not None and (heading == 0 or _is_title(rows[0][1])):
+        heading = next((k for k, text in enumerate(top) if PROBLEM.fullmatch(text)), None)
+        if heading is not None and (heading == 0 or _is_title(top[0])):
             return rows[heading:]
-        return rows[next((k for k, (_, text) in enumerate(rows) if not _is_title(text)), len(rows)) :]
+        return rows[next((k for k, text in enumerate(top) if not _is_title(text)), len(rows)) :]
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -120,6 +122,14 @@ class Tokens:
         return array.astype(np.int64)
 
 
+def check_count(text: str) -> None:
+    """Refuse a text with too many numbers, before making a string of each."""
+    if len(text) > MAX_NUMBERS:
+        codes = np.frombuffer(b" " + text.encode(errors="replace"), dtype=np.uint8)
+        inside = (codes > ord(" ")) & (codes != ord(",")) & (codes != ord(";"))
+        check_limit(int(np.count_nonzero(inside[1:] > inside[:-1])), MAX_NUMBERS, "numbers")
+
+
 def _is_title(text: str) -> bool:
     words = re.split(r"[\s,;]+", text.strip(" \t,;"), maxsplit=100)
     numbers = sum(map(is_number, words))
@@ -131,7 +141,7 @@ def _commas_are_in_numbers(rows: list[tuple[int, str]]) -> bool:
     separated = False
     for _, text in rows:
         if not PROBLEM.fullmatch(text):
-            words = text.replace(";", " ").split(maxsplit=MAX_NUMBERS)
+            words = text.replace(";", " ").split()
             if any("," in word and (word[-1] == "," or not is_number(word)) for word in words):
                 return False
             separated |= len(words) > 1
