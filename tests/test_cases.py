@@ -1,0 +1,84 @@
+"""Small inputs of the kinds that have broken other solvers, with every method."""
+
+import math
+
+import pytest
+
+import tightbound as tb
+from tightbound.api import STARTS
+from tightbound.relaxation.certificate import check_certificate
+from tightbound.search.methods import METHODS
+
+NO_TWO_ONES = [(0, 0, 0), (0, 1, 1), (1, 0, 0)]
+
+
+def automaton(transitions, accepting, profits, values=(0, 1), last=None):
+    model = tb.Model()
+    x = model.variables(len(profits), values)
+    model.add(tb.Regular(x, transitions, 0, accepting))
+    model.maximize(x, profits)
+    if last is not None:
+        model.fix(x[-1], last)
+    return model
+
+
+# trait: (model, optimum, the only optimal solution or None)
+CASES = {
+    "weightless item, full sack": (tb.knapsack([9, 4, 3], [[5, 0, 2]], [5]), 13, [1, 1, 0]),
+    "no capacity": (tb.knapsack([7, 2], [[0, 1]], [0]), 7, [1, 0]),
+    "negative profit": (tb.knapsack([-4, 6, 5], [[1, 3, 3]], [4]), 6, [0, 1, 0]),
+    "negative weight": (tb.knapsack([1, 8], [[-3, 7]], [5]), 9, [1, 1]),
+    "decimal weights": (tb.knapsack([5, 4, 3], [[1.6, 1.6, 1.6]], [4]), 9, [1, 1, 0]),
+    "decimal profits": (tb.knapsack([3.0, 1.4, 1.3], [[4, 2, 3]], [7]), 4.4, [1, 1, 0]),
+    "beyond 32 bits": (
+        tb.knapsack([4000000003, 3000000000, 3000000001], [[6 * 10**9, 5 * 10**9, 5 * 10**9]], [10**10]),
+        6000000001,
+        [0, 1, 1],
+    ),
+    "item larger than the sack": (tb.knapsack([100, 2, 3], [[11, 4, 6]], [10]), 5, [0, 1, 1]),
+    "everything fits": (tb.knapsack([2, 3], [[1, 1]], [9]), 5, [1, 1]),
+    "no items": (tb.knapsack([], [[]], [5]), 0, []),
+    "many equal items": (tb.knapsack([2] * 60, [[2] * 60, [3] * 60], [41, 100]), 40, None),
+    "no final state": (automaton(NO_TWO_ONES, [], [1, 1, 1]), None, None),
+    "non-deterministic": (automaton([(0, 0, 0), (0, 1, 0), (0, 1, 1)], [1], [2, 3, -1]), 4, [1, 1, 1]),
+    "last variable fixed": (automaton(NO_TWO_ONES, [0, 1], [2, 5, 2], last=1), 4, [1, 0, 1]),
+    "value with no transition": (automaton([(0, 0, 0), (0, 1, 0)], [0], [1, 1], range(3)), 2, [1, 1]),
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("trait", CASES)
+def test_solves(trait, method):
+    model, optimum, solution = CASES[trait]
+    # The node limit is what "at once" means for the equal items.
+    result = tb.solve(model, method, node_limit=5000)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.objective == optimum
+    assert solution is None or result.solution == solution
+
+
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize("trait", CASES)
+def test_bounds_and_certifies(trait, start):
+    model, optimum, _ = CASES[trait]
+    relaxed = tb.bound(model, start, iterations=3)
+    certified = check_certificate(model._compile(), relaxed.certificate)
+    if optimum is None:
+        assert (relaxed.value, certified) == (-math.inf, None)
+    else:
+        assert certified == relaxed.value >= optimum
+
+
+def test_not_a_number_names_the_item():
+    with pytest.raises(tb.InputError, match=r"profit of item\[0\] is nan"):
+        tb.knapsack([math.nan, 1], [[1, 1]], [1])
+
+
+@pytest.mark.parametrize("format", [None, "paper-ssp"])
+def test_sizes_that_disagree_with_the_table(tmp_path, format):
+    path = tmp_path / "short.txt"
+    path.write_text("1,2,2,3,1,0," + "0," + "1,2,3,4," + "1,1,1,1," + "0,1,0,-1\n")
+    with pytest.raises(
+        tb.InputError, match=r"short\.txt: line 1: .*3 states .* 21 numbers, but there are 19"
+    ):
+        tb.read(path, format)
