@@ -17,7 +17,6 @@ cdef class Descent:
     cdef int32_t* disputed  # of those, the `disputes` on which the sub-problems disagree
     cdef int free, disputes
     cdef bint agreed  # whether those make one assignment
-    cdef double margin  # how far under the best bound the adaptive step aims; 0 to choose afresh
     cdef double* direction
     cdef int32_t* momentum  # by variable: for how many more steps its direction matters
     cdef double* history

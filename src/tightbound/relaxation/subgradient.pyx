@@ -3,20 +3,16 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, pow, sqrt
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
 from tightbound.kernels.subproblem cimport NONE, address, hold
 
-cdef public double KEEP = 0.7  # the part of the last direction that stays in the next
-cdef int MEMORY = 12  # steps after which a variable's direction has faded
-cdef int PATIENCE = 4  # steps without a better bound before aiming less far
-cdef double SHRINK = 0.6, GROW = 1.2, START = 0.02
-
-def tune(keep, memory, patience, shrink, grow, start):
-    global KEEP, MEMORY, PATIENCE, SHRINK, GROW, START
-    KEEP, MEMORY, PATIENCE, SHRINK, GROW, START = keep, memory, patience, shrink, grow, start
+cdef double KEEP = 0.75  # the part of the last direction that stays in the next
+cdef int MEMORY = 14  # steps after which a variable's direction has faded
+cdef double START = 0.004  # the first margin, as a part of the objective's range
+cdef double GROW = 1.15  # what a better bound does to the margin
 
 
 def descend(
@@ -69,8 +65,9 @@ cdef class Descent:
     cdef int64_t run(self, const uint8_t* allowed, int steps, int64_t cutoff) except? -1 nogil:
         """The best scaled bound seen, or NONE. Stops once that is under the scaled `cutoff`."""
         cdef int64_t bound, best = INT64_MAX, size = 8 * self.parts.edges * self.parts.width
-        cdef int step, i, free = 0, stalled = 0
-        cdef double norm
+        cdef int step, i, free = 0
+        # The margin is how far under the best bound a step aims. A short run must narrow it sooner.
+        cdef double norm, margin = 0, shrink = pow(0.5, 2.5 / sqrt(steps + 1))
         memset(self.momentum, 0, 4 * self.parts.n)
         for i in range(self.parts.n):
             self.open[free] = i
@@ -81,26 +78,25 @@ cdef class Descent:
             if self.history:
                 self.history[step] = -INFINITY if bound == NONE else bound
             if bound < best:
-                best, stalled = bound, 0
+                best = bound
                 if self.keeps_best:
                     memcpy(self.best, self.shares, size)
-                self.margin *= GROW if step else 1
+                margin *= GROW
             else:
-                stalled += 1
-                self.margin *= SHRINK if stalled % PATIENCE == 0 else 1
+                margin *= shrink
             self.agreed = bound != NONE and not self.find_disputes()
             if best < cutoff or self.agreed or step == steps:
                 break
             if not self.adaptive:
                 self.constant_step()
                 continue
-            if self.margin == 0:
-                self.margin = START * (best - self.parts.lowest * self.parts.scale) + 1
+            if step == 0:
+                margin = START * (best - self.parts.lowest * self.parts.scale) + 1
             # Polyak's step, towards a little under the best bound, and never far under the cut-off.
-            self.margin = min(self.margin, 2.0 * (best - cutoff) + self.parts.scale)
+            margin = min(margin, 2.0 * (best - cutoff) + self.parts.scale)
             norm = self.deflect()
             if norm > 0:
-                self.adaptive_step((bound - best + self.margin) / norm)
+                self.adaptive_step((bound - best + margin) / norm)
         return best
 
     cdef int find_disputes(self) noexcept nogil:

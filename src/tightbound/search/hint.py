@@ -13,7 +13,7 @@ def follow_hint(job: Job, choice: list[int]) -> None:
     """Search briefly with the hinted values fixed. -1 in `choice` leaves a variable free."""
     parts, hinted = job.decomposition, np.array(choice, int)[:, None]
     allowed = parts.problem.allowed & ((hinted < 0) | (hinted == np.arange(parts.width)))
-    tree = Tree(parts, job.progress, allowed, even_shares(parts), 2, None, None, job.memory)
+    tree = Tree(parts, job.progress, job.memory // 4, allowed=allowed, shares=even_shares(parts), steps=2)
     tree.run(nodes=4 * choice.count(-1) + 1)
     if job.progress.best is None:
         logging.getLogger("tightbound").warning("the hint led to no solution, so the search goes on without it")

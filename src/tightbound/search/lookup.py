@@ -8,15 +8,17 @@ from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.domains import propagate
 from tightbound.relaxation.shares import even_shares
 from tightbound.search.aspiration import Aspiration
-from tightbound.search.guide import NODE_COST, Guide
+from tightbound.search.guide import FIRST_EFFORT, Guide
 from tightbound.search.job import Job
-from tightbound.search.knobs import K
 from tightbound.search.order import by_scopes
 from tightbound.search.sweep import Pass, Sweep
 from tightbound.search.team import together
 
 JOIN_WORK = 1 << 23  # automata on one scope are solved as their product if a DP takes about a millisecond
 MOST_LINKS = 1 << 24
+FIRST_BEAM = 8
+BEAM_SHARE = 0.07  # of the effort
+MERGE_RATE = 0.05  # a linear model's nodes are merged if a beam merges at least this many for each it expands
 
 
 def lookup_search(job: Job, sampled: bool = True) -> Iterator[int]:
@@ -47,10 +49,9 @@ def solve_alone(parts: Decomposition, job: Job) -> None:
     """With one exact sub-problem, the bound is the optimum."""
     choice = np.empty(parts.edges, np.int32)
     scaled = parts.exact(parts.round(even_shares(parts)), None, choice, job.progress)
+    job.progress.prove_root(scaled, parts.scale)
     if scaled is not None:
-        job.progress.prove_root(scaled, parts.scale)
         job.progress.offer(choice[parts.first].tolist())
-    job.progress.prove(job.progress.cutoff - 1)
 
 
 class Lookup:
@@ -64,24 +65,21 @@ class Lookup:
 
     def rounds(self) -> Iterator[int]:
         progress, guide = self.progress, self.guide
-        aspiration = Aspiration(progress)
-        improved = effort = K.start
-        self.beam(K.beam0)
+        aspiration = Aspiration(progress, 0.2 * guide.rows.spread, 2000)
+        improved = effort = FIRST_EFFORT
+        self.beam(FIRST_BEAM)
         while not progress.finished:
-            cutoff = aspiration.cutoff(K.spread * guide.rows.spread)
+            cutoff = aspiration.cutoff()
             done, sample = self.sweep(cutoff, aspiration.budget, guide.samples_wanted(effort), aspiration.expected)
-            if K.log: print('pass', cutoff, done.nodes, done.merged, done.complete, progress.best, guide.plan.horizon, guide.lanes and guide.lanes.count, progress.seconds)
-            if done.complete:
-                progress.prove(cutoff - 1)
-                aspiration.passed(cutoff, done.nodes)
-            else:
-                aspiration.gave_up(cutoff)
+            aspiration.note(cutoff, done.nodes, done.complete)
             effort += done.nodes + guide.parts.n
-            if effort >= K.again * improved and not progress.finished:
+            if effort >= 2 * improved and not progress.finished:
                 improved = effort
                 guide.improve(effort, sample, cutoff)
-                self.beam(int(K.beam * effort / min(guide.parts.n, 100)) + 1)
-            yield done.nodes * NODE_COST * (guide.parts.m + 5) // 10
+                # With no proof in sight, the incumbent is what the run will be judged by.
+                share = 1 if aspiration.remaining > 1000 * effort else BEAM_SHARE
+                self.beam(int(share * effort / min(guide.parts.n, 100)) + 1)
+            yield done.nodes * guide.node_cost
 
     def beam(self, width: int) -> None:
         if self.progress.finished:
@@ -93,8 +91,7 @@ class Lookup:
         self.sweeps[0].run(done)
         if done.complete:
             self.progress.prove(self.progress.cutoff - 1)
-        self.merges = not parts.linear or done.merged > K.merge * done.nodes
-        if K.log: print('beam', width, done.nodes, done.merged, self.progress.best, self.progress.seconds)
+        self.merges = not parts.linear or done.merged > MERGE_RATE * done.nodes
 
     def sweep(self, cutoff: int, budget: int, samples: int, expected: int) -> tuple[Pass, np.ndarray]:
         """An exact pass of about `expected` nodes, and a sample of them."""

@@ -5,37 +5,32 @@ from collections.abc import Callable, Iterator
 from tightbound.search.job import Job
 from tightbound.search.lookup import lookup_search
 from tightbound.search.paper import PaperMethod
+from tightbound.search.team import share_time
 from tightbound.search.tuned import tuned_search
 
 
-def share_time(job: Job, *searches: Iterator[int]) -> None:
-    """Advance whichever search has cost least so far, until the job is done. They share the incumbent."""
-    costs = dict.fromkeys(searches, 0)
-    while costs and not job.progress.finished:
-        search = min(costs, key=costs.__getitem__)
-        try:
-            costs[search] += next(search)
-        except StopIteration:
-            del costs[search]
+def finish(job: Job, *searches: Iterator[int]) -> None:
+    for _ in share_time(job.progress, *searches):
+        pass
 
 
 def tuned(job: Job) -> None:
-    share_time(job, tuned_search(job))
+    finish(job, tuned_search(job))
 
 
 def lookup(job: Job) -> None:
-    share_time(job, lookup_search(job))
-    tuned(job)
+    finish(job, lookup_search(job))
+    tuned(job)  # for the models that lookup search gives up on
 
 
 def auto(job: Job) -> None:
     """Lookup wins where the constraints span most variables. Elsewhere either search may, so both run."""
     problem = job.progress.problem
-    spanned = sum(len(constraint.scope) for constraint in problem.constraints)
+    spanned = sum([len(constraint.scope) for constraint in problem.constraints])
     if 2 * spanned >= len(problem.sizes) * len(problem.constraints):
         lookup(job)
     else:
-        share_time(job, lookup_search(job), tuned_search(job))
+        finish(job, lookup_search(job), tuned_search(job))
 
 
 # Those whose name starts with "learn" get a predictor.

@@ -6,15 +6,27 @@ from itertools import pairwise
 import numpy as np
 
 from tightbound.relaxation.decomposition import Decomposition
+from tightbound.relaxation.prices import Rows
 
 
-def by_regret(ceilings: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+def by_regret(ceilings: np.ndarray, allowed: np.ndarray, bonus: np.ndarray | float = 0.0) -> np.ndarray:
     """Falling gap between a variable's two best values, so that the tree widens as late as it can."""
     if ceilings.shape[1] < 2:
         return np.arange(len(ceilings), dtype=np.int32)
     ranked = np.where(allowed, ceilings, -(1 << 61))
     ranked.sort()
-    return (ranked[:, -2] - ranked[:, -1]).argsort(kind="stable").astype(np.int32)
+    return (ranked[:, -2] - ranked[:, -1] - bonus).argsort(kind="stable").astype(np.int32)
+
+
+def imbalance(rows: Rows, prices: np.ndarray) -> np.ndarray:
+    """A small bonus, in units of profit, for variables that load the rows unevenly.
+
+    With those decided early, the last variables cannot mend an uneven use of the limits, and bounds see that.
+    """
+    costs = rows.weights.max(axis=1) * prices
+    costs -= costs.sum(axis=1, keepdims=True) / rows.count
+    sizes = np.sqrt((costs * costs).sum(axis=1))
+    return sizes * (0.04 * rows.spread * rows.n / (sizes.sum() or 1))
 
 
 def by_scopes(decomposition: Decomposition) -> np.ndarray | None:

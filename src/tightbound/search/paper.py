@@ -26,7 +26,8 @@ class PaperMethod:
             shares = predictor.shares(parts, parts.problem.allowed) if predictor else paper_shares(parts)
             if predictor and self.predicts_every_node:
                 predict = partial(predictor.shares, parts)
-        Tree(parts, job.progress, None, shares, steps, branching_order(parts), predict, job.memory).run()
+        order, memory = branching_order(parts), job.memory // 4
+        Tree(parts, job.progress, memory, shares=shares, steps=steps, order=order, predict=predict).run()
 
 
 def branching_order(decomposition: Decomposition) -> np.ndarray:

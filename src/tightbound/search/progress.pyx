@@ -48,7 +48,10 @@ cdef class Progress(Clock):
         self.bound = min(self.bound, max(bound, self.cutoff - 1))
 
     def prove_root(self, scaled, scale):
-        """The same for a bound of the whole problem, given as a fraction."""
+        """The same for a bound of the whole problem, given as a fraction; None if a constraint cannot hold."""
+        # Values under the cut-off may be gone from the domains, so no bound says more than that.
+        least = (<object>self.cutoff - 1) * scale
+        scaled = least if scaled is None else max(scaled, least)
         if scaled * self.root_bound[1] < self.root_bound[0] * scale:
             self.root_bound = scaled, scale
         self.prove(scaled // scale)

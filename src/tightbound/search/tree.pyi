@@ -6,15 +6,18 @@ from tightbound.relaxation.decomposition import Decomposition
 from tightbound.search.progress import Progress
 
 class Tree:
+    nodes: int
     def __init__(
         self,
         decomposition: Decomposition,
         progress: Progress,
-        allowed: np.ndarray | None,
-        shares: np.ndarray | None,
-        steps: int,
-        order: np.ndarray | None,
-        predict: Callable[[np.ndarray], np.ndarray] | None,
         memory: int,
+        *,
+        allowed: np.ndarray | None = None,
+        shares: np.ndarray | None = None,
+        steps: int = 0,
+        order: np.ndarray | None = None,
+        predict: Callable[[np.ndarray], np.ndarray] | None = None,
+        least: int | None = None,
     ) -> None: ...
-    def run(self, nodes: int = ...) -> None: ...
+    def run(self, nodes: int = ...) -> bool: ...

@@ -13,10 +13,6 @@ from tightbound.search.progress cimport Progress
 
 from tightbound.search.twins import twin_cycles
 
-cdef int RULE = 0
-def tune(rule):
-    global RULE
-    RULE = rule
 
 cdef struct Branch:
     # The node took `variable = value`; `variable != value` is still open.
@@ -32,6 +28,7 @@ cdef class Tree:
     steps: subgradient steps a node, from the parent's shares or else from `predict(allowed)`.
     order: branch on the first free variable in it, largest value first, with the paper's constant step.
         Without one, steps adapt, and max-marginals remove values and choose the branch.
+    least: the least total sought, if above the cut-off. memory: the bytes for saved shares.
     """
 
     cdef Decomposition parts
@@ -41,7 +38,8 @@ cdef class Tree:
     cdef object predict
     cdef bint bounded, tuned, whole
     cdef int steps, depth, levels, variable, value
-    cdef int64_t bound, size, nodes
+    cdef int64_t bound, size, least
+    cdef readonly int64_t nodes
     cdef const int32_t* order
     cdef const int32_t* twins
     cdef Branch* stack
@@ -51,14 +49,14 @@ cdef class Tree:
     cdef list arrays
 
     def __init__(
-        self, Decomposition decomposition, Progress progress, allowed, shares, int steps, order, predict,
-        int64_t memory,
+        self, Decomposition decomposition, Progress progress, int64_t memory, *, allowed=None, shares=None,
+        int steps=0, order=None, predict=None, least=None,
     ):
         work, twins = decomposition.workspace(), twin_cycles(decomposition)
         self.parts, self.progress, self.predict, self.steps = decomposition, progress, predict, steps
         self.bounded, self.tuned, self.arrays = shares is not None, order is None, [order, twins]
         self.twins = <int32_t*>address(twins)
-        self.whole = allowed is None
+        self.whole, self.least = allowed is None, progress.cutoff if least is None else least
         self.domains = Domains(decomposition, allowed, progress, work)
         self.size = 8 * decomposition.edges * decomposition.width
         self.stack = <Branch*>hold(self.arrays, (decomposition.n + 1) * sizeof(Branch))
@@ -71,11 +69,11 @@ cdef class Tree:
         if self.bounded:
             self.descent = Descent(decomposition, shares, self.tuned, progress, work)
             if predict is None:
-                self.levels = min(decomposition.n, memory // 4 // (self.size + 1))
+                self.levels = min(decomposition.n, memory // (self.size + 1))
                 self.saved = <int64_t*>hold(self.arrays, self.levels * self.size)
 
     def run(self, int64_t nodes=INT64_MAX):
-        """Search on for about `nodes` more nodes, then note what is proven, even if a limit struck."""
+        """Search on for about `nodes` nodes; whether more is left. Notes what is proven, even at a limit."""
         try:
             with nogil:
                 while nodes and self.advance():
@@ -84,10 +82,14 @@ cdef class Tree:
             # No child's bound is above its parent's, so the oldest open branch has the largest.
             bound = self.stack[0].bound if self.depth else self.bound
             if self.whole:
-                self.progress.prove(bound // int(self.parts.scale))
+                self.progress.prove(max(bound // int(self.parts.scale), self.least - 1))
+        return nodes == 0
+
+    cdef inline int64_t sought(self) noexcept nogil:
+        return max(self.progress.cutoff, self.least)
 
     cdef inline int64_t cutoff(self) noexcept nogil:
-        return self.progress.cutoff * self.parts.scale
+        return self.sought() * self.parts.scale
 
     cdef int advance(self) except -1 nogil:
         """Visit the current node and move to the next; 0 if there is none."""
@@ -167,7 +169,7 @@ cdef class Tree:
         cdef int i, v, top
         cdef int64_t spare, least
         while self.domains.fixpoint():
-            top, spare = self.domains.top, -self.progress.cutoff
+            top, spare = self.domains.top, -self.sought()
             for i in range(self.parts.n):
                 spare += self.best_profit(i)
             if spare < 0:
@@ -179,7 +181,7 @@ cdef class Tree:
                         if self.parts.profits[i * self.parts.width + v] < least:
                             self.domains.remove(i, v)
             if top == self.domains.top:
-                self.bound = min(self.bound, (self.progress.cutoff + spare) * self.parts.scale)
+                self.bound = min(self.bound, (self.sought() + spare) * self.parts.scale)
                 return 1
         return 0
 
@@ -189,14 +191,13 @@ cdef class Tree:
             with gil:
                 rounded = self.parts.round(self.predict(self.domains.array.copy()))
                 memcpy(self.descent.shares, address(rounded), self.size)
-        self.descent.margin = 0
         cdef int64_t bound = self.descent.run(self.domains.allowed, self.steps, self.cutoff())
         self.bound = min(self.bound, bound)
         if self.tuned:
             memcpy(self.descent.shares, self.descent.best, self.size)
-        if self.whole and self.nodes == 1 and bound >= self.cutoff():
+        if self.whole and self.nodes == 1:
             with gil:
-                self.progress.prove_root(bound, self.parts.scale)
+                self.progress.prove_root(max(bound, self.cutoff() - self.parts.scale), self.parts.scale)
         return self.bound >= self.cutoff()
 
     cdef int try_agreement(self) except -1 nogil:
@@ -229,12 +230,10 @@ cdef class Tree:
         return self.bound >= self.cutoff()
 
     cdef void choose(self) noexcept nogil:
-        """Branch where both children lose most, on the value that loses least."""
+        """Branch on the best value of a variable that is much disputed, in many constraints, and dear to change."""
         cdef int i, v, value = 0
         cdef int64_t here, best, second
         cdef double score, highest = -1, little = 0.001 * (self.bound - self.cutoff()) + 1
-        if RULE == 3:
-            little = 0.05 * (self.bound - self.cutoff()) + 1
         for i in range(self.parts.n):
             if self.domains.counts[i] < 2:
                 continue
@@ -246,12 +245,7 @@ cdef class Tree:
                         best, second, value = here, best, v
                     else:
                         second = max(second, here)
-            score = (little - best) * (little - second)
-            if RULE == 1:
-                score = -second
-            if RULE == 2:
-                score = (little - second) * (1000 if self.descent.momentum[i] else 1)
-            if RULE == 4:
-                score = (self.descent.momentum[i]) * (little - second) * (self.parts.starts[i + 1] - self.parts.starts[i])
+            score = (little - second) * (self.descent.momentum[i] + 0.01)
+            score *= self.parts.starts[i + 1] - self.parts.starts[i]
             if score > highest:
                 highest, self.variable, self.value = score, i, value

@@ -1,29 +1,55 @@
 """The propagating search at its best: adaptive steps, filtering and branching by max-marginals."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from tightbound.relaxation.prices import Rows
 from tightbound.relaxation.shares import split_by_prices
 from tightbound.relaxation.subgradient import descend
+from tightbound.search.aspiration import Aspiration
 from tightbound.search.job import Job
-from tightbound.search.knobs import K
 from tightbound.search.paper import branching_order
+from tightbound.search.team import share_time
 from tightbound.search.tree import Tree
 
+ROOT_STEPS = (0, 20, 80)  # in stages, so that an early limit still finds a bound
+NODE_STEPS = 4
+STRETCH = 16  # nodes between two yields
 
 
 def tuned_search(job: Job) -> Iterator[int]:
-    """Searches while it is iterated, and yields the cost of each stretch."""
+    """Searches while it is iterated, and yields the cost of each stretch.
+
+    One tree looks for any better solution. In turn with it, others look only near the bound, where
+    filtering is strong: they lower the bound, and the first solution that they find is a good one.
+    """
     parts, progress = job.decomposition, job.progress
-    if progress.best is None:
-        # Bounds are dear on a large model, so a dive without them gives a first solution.
-        Tree(parts, progress, None, None, 0, branching_order(parts), None, job.memory).run(2 * parts.n)
     rows = Rows(parts)
     shares = split_by_prices(parts, rows, rows.prices(clock=progress))
-    shares, _ = descend(parts, shares, K.root_steps, clock=progress, cutoff=progress.cutoff)
-    steps = K.node_steps if job.steps is None else job.steps
-    tree = Tree(parts, progress, None, shares, steps, None, None, job.memory)
-    yield K.root_steps * parts.cost
-    while not progress.finished:
-        tree.run(16)
-        yield 16 * (steps + 6) * parts.cost
+    if progress.best is None:
+        # Bounds are dear on a large model, so a dive without them gives a first solution.
+        Tree(parts, progress, job.memory // 8, order=branching_order(parts)).run(2 * parts.n)
+    for count in ROOT_STEPS:
+        shares, _ = descend(parts, shares, count, clock=progress, cutoff=progress.cutoff)
+        progress.prove_root(parts.exact(parts.round(shares), clock=progress), parts.scale)
+        yield (count + 2) * parts.cost
+    steps = NODE_STEPS if job.steps is None else job.steps
+
+    def tree(cutoff: int) -> Tree:
+        return Tree(parts, progress, job.memory // 8, shares=shares, steps=steps, least=cutoff)
+
+    def explore(tree: Tree, budget: float) -> Generator[int, None, bool]:
+        while tree.run(STRETCH):
+            yield STRETCH * (steps + 6) * parts.cost
+            if tree.nodes > budget:
+                return False
+        return True
+
+    def aspire() -> Iterator[int]:
+        aspiration = Aspiration(progress, 0.1 * rows.spread, 50)
+        while (cutoff := aspiration.cutoff()) > progress.cutoff:
+            one = tree(cutoff)
+            complete = yield from explore(one, aspiration.budget)
+            aspiration.note(cutoff, one.nodes, complete)
+            yield parts.cost
+
+    yield from share_time(progress, explore(tree(progress.cutoff), float("inf")), aspire())

@@ -1,2 +1,0 @@
-from types import SimpleNamespace
-K = SimpleNamespace(growth=4, root_steps=100, node_steps=5, most_samples=1024, most_lps=512, least_lps=8, most_cells=1<<26, spread=0.2, budget0=8000, budget=24, first=2000, part=0.6, reach=3, beam0=8, beam=0.15, cells=2, smooth=0.03, node_smooth=0.003, lp=600, most_lanes=128, steps=0.3, start=1500, merge=0.05, log=False, cand=2, samp=4, again=2, narrow=0, lanes_from=6000)
