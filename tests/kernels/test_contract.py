@@ -14,15 +14,22 @@ from tightbound.kernels import simd
 from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.domains import propagate
 
-KINDS = {"linear": random_linear, "heavy": partial(random_linear, magnitude=400), "regular": random_regular}
+
+def random_items(rng, x):
+    weights = rng.integers(0, 60, len(x))
+    return tb.Linear(x, weights, upper=int(rng.integers(weights.sum() + 2)))
+
+
+KINDS = {"items": random_items, "linear": random_linear, "heavy": partial(random_linear, magnitude=400), "regular": random_regular}
 seeds = st.integers(0, 2**32)
 
 
 def lone_constraint(make, seed):
     rng = np.random.default_rng(seed)
     model = tb.Model()
+    widest = rng.choice([2, 4])
     for _ in range(rng.integers(1, 7)):
-        model.variables(1, values=range(rng.integers(1, 5)))
+        model.variables(1, values=range(min(rng.integers(1, 5), widest)))
     x = np.array(model.all_variables)
     constraint = make(rng, x)
     while len(set(constraint.scope)) < len(constraint.scope):

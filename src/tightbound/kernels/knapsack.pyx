@@ -5,7 +5,7 @@ import numpy as np
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 
 from tightbound.kernels.packing cimport (
-    Packing, Sack, Stage, fill, meet, packing_bytes, prepare, rolling_bytes, table_bytes, trace,
+    Packing, Sack, Stage, fill, meet, packing_bytes, prepare, rolling_bytes, table_bytes, take_all, trace,
 )
 from tightbound.kernels.simd cimport BLOCK
 from tightbound.kernels.subproblem cimport NONE, Moves, Query, Subproblem, Table, address, carve, widen
@@ -81,7 +81,9 @@ cdef class Knapsack(Subproblem):
             floor, ceiling = 0, -1
         elif floor == 0 and sign > 0 and least + ceiling * divisor == most:
             self.weights[:] = ceiling = 0
-        self.sack = Sack(length, width, own, ceiling, ceiling - floor if floor > 0 else -1, 0)
+        self.sack = Sack(length, width, own, ceiling, ceiling - floor if floor > 0 else -1, 0, width == 2)
+        for k in range(length):
+            self.sack.items &= own[k * width] == 0
         self.fit(MOST_BYTES)
 
     def fit(self, int64_t memory):
@@ -132,6 +134,8 @@ cdef class Knapsack(Subproblem):
         cdef Packing packing
         if not prepare(&packing, &self.sack, query, NULL, False, &work):
             return NONE
+        if packing.fits:
+            return take_all(&packing, self.length, choice)
         cdef int64_t best = fill(&packing, 0, NULL, work)
         if best != NONE:
             trace(&packing, self.length, choice)

@@ -9,6 +9,7 @@ cdef struct Sack:
     const int64_t* weights  # [length, width], at least 0
     int64_t capacity, slack
     int shift  # the DP divides weights and capacity by 2**shift, and then ignores the lower limit
+    bint items  # whether every position has two values, the first of them weightless
 
 
 cdef struct Option:
@@ -30,7 +31,9 @@ cdef struct Packing:
     int count  # of stages; one more, with no options, ends the array
     int64_t room, slack, pad
     int64_t share  # of the lightest values and the tops
-    bint wide
+    int64_t span  # how far the options' gains reach under 0, summed over the stages
+    bint wide  # whether cells need 64 bits
+    bint fits  # whether no choice can break the limit
     Stage* stages
     Option* options
     int32_t* lightest  # by layer
@@ -43,6 +46,7 @@ cdef bint prepare(
 cdef int64_t table_bytes(const Packing* packing, int first) noexcept nogil
 cdef int64_t rolling_bytes(int64_t room) noexcept nogil
 cdef int64_t fill(Packing* packing, int first, char* table, char* work) noexcept nogil
+cdef int64_t take_all(const Packing* packing, int length, int32_t* choice) noexcept nogil
 cdef void trace(const Packing* packing, int length, int32_t* choice) noexcept nogil
 cdef void meet(
     const Packing* packing, const Sack* sack, Query query, int64_t best, int64_t* out, char* work

@@ -45,22 +45,58 @@ cdef inline int start_lightest(
     return count
 
 
-cdef int start_lightest_of_two(Packing* packing, const Sack* sack, Query query, int32_t* listed) noexcept nogil:
-    """The same for the commonest case, without branches: shares change sign from call to call."""
-    cdef const int64_t* weights = sack.weights
+cdef inline int list_options(
+    Packing* packing, const Sack* sack, Query query, const int32_t* order, bint every, int32_t* listed
+) noexcept nogil:
+    """Fill the options, and each stage's layer and range of them. Returns the count of stages, or -1."""
+    cdef int layers = start_lightest(packing, sack, query, order, every, listed)
+    cdef int j, v, at, light, first, kept = 0, count = 0, width = sack.width, shift = sack.shift
+    cdef int64_t weight, gain, heaviest, top, bottom
+    cdef const uint8_t* allowed
+    for j in range(layers):
+        first, heaviest, top, bottom = kept, 0, 0, 0
+        at = order[listed[j]] if order else listed[j]
+        allowed, at = query.allowed + query.scope[at] * width, at * width
+        light = at + packing.lightest[listed[j]]
+        for v in range(width):
+            weight = (sack.weights[at + v] >> shift) - (sack.weights[light] >> shift)
+            gain = query.shares[at + v] - query.shares[light]
+            if 0 < weight <= packing.room and allowed[v] and (every or gain > 0):
+                packing.options[kept] = Option(weight, gain, NULL, v)
+                kept, heaviest = kept + 1, max(heaviest, weight)
+                top, bottom = max(top, gain), min(bottom, gain)
+        packing.stages[count] = Stage(listed[j], first, kept, heaviest, top, 0, 0, NULL)
+        packing.span -= bottom
+        count += kept > first
+    return -1 if layers < 0 else count
+
+
+cdef int list_items(Packing* packing, const Sack* sack, Query query, int32_t* listed) noexcept nogil:
+    """The same for the commonest case: two values, the first weightless, one limit and no table."""
+    cdef const int64_t* weights = sack.weights + 1
     cdef const int64_t* shares = query.shares
+    cdef const uint8_t* allowed
     cdef int32_t* lightest = packing.lightest
-    cdef int64_t k, has0, has1, one, count = 0, filled = 1, earned = 0, room = sack.capacity
+    cdef int64_t j, k, one, gain, layers = 0, count = 0, earned = 0, room = sack.capacity
     for k in range(sack.length):
-        has0, has1 = query.allowed[2 * <int64_t>query.scope[k]], query.allowed[2 * <int64_t>query.scope[k] + 1]
-        one = (has0 ^ 1) | (has1 & (weights[1] - (shares[1] > shares[0]) < weights[0]))
-        lightest[k], room, earned = one, room - weights[one], earned + shares[one]
-        listed[count] = k
-        count += has0 & has1 & (shares[one ^ 1] > shares[one])
-        filled &= has0 | has1
-        weights, shares = weights + 2, shares + 2
+        allowed = query.allowed + 2 * <int64_t>query.scope[k]
+        if allowed[0] & allowed[1] and weights[2 * k]:
+            # Shares change sign from call to call, so this is no place for a branch.
+            lightest[k], listed[layers], earned = 0, k, earned + shares[2 * k]
+            layers += shares[2 * k + 1] > shares[2 * k]
+        elif allowed[0] | allowed[1]:
+            one = allowed[1] and (not allowed[0] or shares[2 * k + 1] > shares[2 * k])
+            lightest[k], room, earned = one, room - one * weights[2 * k], earned + shares[2 * k + one]
+        else:
+            return -1
+    for j in range(layers):
+        k = listed[j]
+        gain = shares[2 * k + 1] - shares[2 * k]
+        packing.options[count] = Option(weights[2 * k], gain, NULL, 1)
+        packing.stages[count] = Stage(k, count, count + 1, weights[2 * k], gain, 0, 0, NULL)
+        count += weights[2 * k] <= room
     packing.room, packing.share = room, earned
-    return count if filled else -1
+    return count
 
 
 cdef bint prepare(
@@ -68,7 +104,7 @@ cdef bint prepare(
 ) noexcept nogil:
     """List the options and size the rows; false if nothing fits.
 
-    `order` may be NULL. With `complete`, values that are heavier and no better count as options too.
+    `order` may be NULL. With `complete`, which an order needs, values that are heavier and no better count as options too.
     """
     cdef Stage* stages = <Stage*>carve(work, (sack.length + 1) * sizeof(Stage))
     cdef Option* options = <Option*>carve(work, sack.length * sack.width * sizeof(Option))
@@ -76,41 +112,26 @@ cdef bint prepare(
     packing.stages, packing.options, packing.lightest = stages, options, listed + sack.length
     packing.slack = -1 if sack.shift else sack.slack
     cdef bint every = complete or packing.slack >= 0
-    cdef int layers, width = sack.width, shift = sack.shift
-    if width == 2 and not (every or shift or order):
-        layers = start_lightest_of_two(packing, sack, query, listed)
+    cdef int s, count
+    packing.span = 0
+    if sack.items and not (every or sack.shift):
+        count = list_items(packing, sack, query, listed)
     else:
-        layers = start_lightest(packing, sack, query, order, every, listed)
-    if layers < 0 or packing.room < 0:
+        count = list_options(packing, sack, query, order, every, listed)
+    if count < 0 or packing.room < 0:
         return False
 
-    cdef int o, k, v, at, light, first, kept = 0, count = 0
-    cdef int64_t room = packing.room, reach = 0, span = 0, tops = 0, pad = 0, weight, gain, heaviest, top, bottom
-    cdef const uint8_t* allowed
-    for o in range(layers):
-        k, first, heaviest, top, bottom = listed[o], kept, 0, 0, 0
-        at = order[k] if order else k
-        allowed, at = query.allowed + query.scope[at] * width, at * width
-        light = at + packing.lightest[k]
-        for v in range(width):
-            weight = (sack.weights[at + v] >> shift) - (sack.weights[light] >> shift)
-            gain = query.shares[at + v] - query.shares[light]
-            if 0 < weight <= room and allowed[v] and (every or gain > 0):
-                options[kept] = Option(weight, gain, NULL, v)
-                kept, heaviest, top, bottom = kept + 1, max(heaviest, weight), max(top, gain), min(bottom, gain)
-        stages[count] = Stage(k, first, kept, heaviest, top, max(room - reach, 0), 0, NULL)
-        count += kept > first
-        reach, span, tops, pad = reach + heaviest, span + top - bottom, tops + top, max(pad, heaviest)
-    stages[count] = Stage(sack.length, kept, kept, 0, 0, max(room - reach, 0), 0, NULL)
-
-    reach = max(packing.slack, 0)
-    for o in range(count, -1, -1):
-        reach += stages[o].heaviest
-        stages[o].high = min(room, reach)
-        stages[o].low = min(stages[o].low, stages[o].high)
-    packing.count, packing.share = count, packing.share + tops
-    packing.pad, packing.wide = whole_blocks(pad), span >= NARROW
-    return packing.slack < 0 or reach >= room
+    cdef int64_t room = packing.room, total = 0, tops = 0, pad = 0, after = 0, spare = max(packing.slack, 0)
+    stages[count] = Stage(sack.length, 0, 0, 0, 0, 0, 0, NULL)
+    for s in range(count):
+        total, tops, pad = total + stages[s].heaviest, tops + stages[s].top, max(pad, stages[s].heaviest)
+    for s in range(count, -1, -1):
+        after += stages[s].heaviest
+        stages[s].high = min(room, after + spare)
+        stages[s].low = min(max(room - (total - after), 0), stages[s].high)
+    packing.count, packing.share, packing.pad = count, packing.share + tops, whole_blocks(pad)
+    packing.wide, packing.fits = packing.span + tops >= NARROW, packing.slack < 0 and total <= room
+    return packing.slack < 0 or total + spare >= room
 
 
 cdef int64_t table_bytes(const Packing* packing, int first) noexcept nogil:
@@ -187,6 +208,17 @@ cdef int64_t fill_cells(Packing* packing, int first, cell* table, char* work) no
             table += stage.high - stage.low + 1
         stage -= 1
     return NONE if first > 0 or widen(row[last.high]) == NONE else packing.share + row[last.high]
+
+
+cdef int64_t take_all(const Packing* packing, int length, int32_t* choice) noexcept nogil:
+    """The best value and assignment when everything fits."""
+    cdef int s, o
+    memcpy(choice, packing.lightest, 4 * length)
+    for s in range(packing.count):
+        for o in range(packing.stages[s].first, packing.stages[s].stop):
+            if packing.options[o].gain == packing.stages[s].top:
+                choice[packing.stages[s].layer] = packing.options[o].value
+    return packing.share
 
 
 cdef void trace(const Packing* packing, int length, int32_t* choice) noexcept nogil:
