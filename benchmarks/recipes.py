@@ -22,7 +22,7 @@ import tightbound as tb
 from tightbound.learning.checkpoints import export
 from tightbound.learning.loading import SHIPPED
 from tightbound.learning.training import prepare
-from tightbound.problems import random_assignment, random_knapsack, random_shifts
+from tightbound.problems import correlated_knapsack, random_assignment, random_knapsack, random_shifts
 
 FOLDER = Path("outputs/learning")
 # (items, constraints): mostly the cheap sizes, and enough of the extremes to span 30-500 by 2-30.
@@ -51,6 +51,26 @@ def any_assignment(rng):
     return random_assignment(rng, agents, agents * int(rng.integers(3, 6)) if agents < 10 else 30)
 
 
+def hard_knapsack(rng):
+    """One whose tree is large enough for a portfolio to matter."""
+    sizes = [
+        (100, 5),
+        (100, 5),
+        (250, 5),
+        (500, 5),
+        (100, 10),
+        (100, 10),
+        (100, 10),
+        (100, 10),
+        (100, 10),
+        (60, 30),
+    ]
+    items, constraints = sizes[rng.integers(len(sizes))]
+    if rng.random() < 0.85:
+        return correlated_knapsack(rng, items, constraints)
+    return random_knapsack(rng, items, constraints, (0.2, 0.4))
+
+
 @dataclass(frozen=True)
 class Recipe:
     """`steps` updates under conf/model/`model`.yaml with `changes`, on `instances` models from `draw`."""
@@ -65,9 +85,10 @@ class Recipe:
 RECIPES = {
     "knapsack": Recipe("compact", any_knapsack, 1500, 2400, {"depth": 20}),
     "automata": Recipe("compact", any_shifts, 1500, 2400),
+    "portfolio": Recipe("portfolio", hard_knapsack, 300, 2000),
     "assignment": Recipe("compact", any_assignment, 300, 300),
     "assignment-tuned": Recipe("compact", any_assignment, 300, 300, {"start": "shipped"}),
-    "paper-knapsack": Recipe("paper", lambda rng: random_knapsack(rng, 100), 900, 1500),
+    "paper-knapsack": Recipe("paper", lambda rng: random_knapsack(rng, 100), 900, 2400),
     "paper-automata": Recipe("paper", random_shifts, 200, 200),
 }
 
@@ -108,7 +129,7 @@ def main():
     parser = argparse.ArgumentParser(description="Retrain the shipped weights from generated instances.")
     parser.add_argument("--folder", type=Path, default=FOLDER, help="finished trainings here are reused")
     folder = parser.parse_args().folder
-    for name in "knapsack", "automata":
+    for name in "knapsack", "automata", "portfolio":
         export(trained(name, 0, folder), SHIPPED / f"{name}.npz")
 
 

@@ -9,6 +9,7 @@ from tightbound.problems import random_knapsack
 SMALL = {
     "compact": {"architecture": "compact", "width": 24, "rounds": 2},
     "paper": {"architecture": "paper", "width": 16, "head": [32], "neighbours": 4},
+    "portfolio": {"architecture": "portfolio", "heads": 15},
 }
 
 
@@ -44,11 +45,11 @@ def fit(knapsacks):
 
 @pytest.fixture(scope="session")
 def checkpoints(fit, tmp_path_factory):
-    """A briefly trained checkpoint of each architecture."""
+    """A briefly trained checkpoint of each network that predicts shares."""
     folder = tmp_path_factory.mktemp("checkpoints")
-    for architecture in SMALL:
+    for architecture in "compact", "paper":
         fit(architecture)[0].save_checkpoint(folder / f"{architecture}.ckpt")
-    return {architecture: folder / f"{architecture}.ckpt" for architecture in SMALL}
+    return {architecture: folder / f"{architecture}.ckpt" for architecture in ("compact", "paper")}
 
 
 @pytest.fixture(scope="session")

@@ -15,8 +15,13 @@ from tightbound.learning.encoding import Encoder
 from tightbound.learning.network import Network
 from tightbound.learning.node import Node
 from tightbound.learning.paper import PaperNetwork
+from tightbound.learning.portfolio import PortfolioNetwork
 
-ARCHITECTURES: dict[str, type[Network]] = {"compact": CompactNetwork, "paper": PaperNetwork}
+ARCHITECTURES: dict[str, type[Network]] = {
+    "compact": CompactNetwork,
+    "paper": PaperNetwork,
+    "portfolio": PortfolioNetwork,
+}
 LARGEST_SETTING = 4096
 
 

@@ -43,9 +43,9 @@ class Weights:
             raise self.misfit()
         return size
 
-    def matrix(self, name: str, rows: int, columns: int) -> NDArray[np.float32]:
+    def array(self, name: str, *shape: int) -> NDArray[np.float32]:
         """The parameter `name`, after checking that it has this shape."""
-        if name not in self.arrays or self.arrays[name].shape != (rows, columns):
+        if name not in self.arrays or self.arrays[name].shape != shape:
             raise self.misfit()
         return self.arrays[name]
 

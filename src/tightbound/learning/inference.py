@@ -16,10 +16,10 @@ class CompactInference:
         width, rounds = weights.size("width"), weights.size("rounds")
         self.rounds = [
             Round(
-                weights.matrix(f"rounds.{r}.embed.weight", width, FEATURES),
-                weights.matrix(f"rounds.{r}.own.weight", width, width),
-                [weights.matrix(f"rounds.{r}.pools.{p}.weight", width, width) for p in range(len(POOLS))],
-                weights.matrix(f"rounds.{r}.head.weight", DIRECTIONS + 1, width),
+                weights.array(f"rounds.{r}.embed.weight", width, FEATURES),
+                weights.array(f"rounds.{r}.own.weight", width, width),
+                [weights.array(f"rounds.{r}.pools.{p}.weight", width, width) for p in range(len(POOLS))],
+                weights.array(f"rounds.{r}.head.weight", DIRECTIONS + 1, width),
             )
             for r in range(rounds)
         ]

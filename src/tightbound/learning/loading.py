@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tightbound.errors import InputError
 from tightbound.learning.checkpoints import Weights, read_weights
 from tightbound.learning.encoding import Encoder
+from tightbound.learning.heads import PortfolioInference
 from tightbound.learning.inference import CompactInference
 from tightbound.learning.node import constraint_kinds
 from tightbound.modelling import Problem
@@ -29,8 +30,8 @@ class SharesNetwork(Protocol):
 class LearnedPredictor:
     """Serves one solve. The networks are shared between solves; the encoders are its own."""
 
-    def __init__(self, network: SharesNetwork) -> None:
-        self.network = network
+    def __init__(self, network: SharesNetwork, portfolio: PortfolioInference | None) -> None:
+        self.network, self.portfolio = network, portfolio
         self.encoders: dict[Decomposition, Encoder] = {}
 
     def shares(self, decomposition: Decomposition, allowed: NDArray[np.uint8]) -> NDArray[np.float64]:
@@ -39,15 +40,28 @@ class LearnedPredictor:
         return self.network.shares(self.encoders[decomposition], allowed)
 
     def prices(
-        self, decomposition: Decomposition, rows: Rows, allowed: NDArray[np.uint8]
+        self, decomposition: Decomposition, rows: Rows, allowed: NDArray[np.uint8], count: int | None = None
     ) -> NDArray[np.float64] | None:
-        return None
+        if self.portfolio is None:
+            return None
+        return self.portfolio.prices(rows, decomposition.problem.profits, allowed, count)
 
 
 def load_predictor(checkpoint: str | os.PathLike[str] | None, problem: Problem) -> LearnedPredictor:
-    """The predictor for this problem. The shipped weights (None) take any; a checkpoint must suit it."""
+    """The predictor for this problem. The shipped weights take any; a checkpoint must suit it.
+
+    A checkpoint for shares comes without a portfolio, which lookup search would use in its place.
+    """
+    network, portfolio = _shipped(_shipped_name(problem))[1], _shipped("portfolio")[1]
     if checkpoint is None:
-        return LearnedPredictor(_shipped(_shipped_name(problem))[1])
+        return LearnedPredictor(network, portfolio)
+    own = _suitable(checkpoint, problem)
+    if isinstance(own, PortfolioInference):
+        return LearnedPredictor(network, own)
+    return LearnedPredictor(own, None)
+
+
+def _suitable(checkpoint: str | os.PathLike[str], problem: Problem) -> Any:
     try:
         status = Path(checkpoint).stat()
     except (OSError, ValueError) as error:
@@ -68,15 +82,19 @@ def load_predictor(checkpoint: str | os.PathLike[str] | None, problem: Problem) 
             encoder_for(problem)
         except InputError as error:
             raise InputError(f"{checkpoint}: made for another kind of model: {error}") from error
-    return LearnedPredictor(network)
+    return network
 
 
-def shipped_weights(problem: Problem) -> Weights:
-    """The shipped network that was trained on the problem's commonest kind of constraint."""
-    return _shipped(_shipped_name(problem))[0]
+def shipped_weights(architecture: object, problem: Problem) -> Weights:
+    """The shipped network of this architecture for the problem."""
+    for name in _shipped_name(problem), "portfolio":
+        if _shipped(name)[0].architecture == architecture:
+            return _shipped(name)[0]
+    raise InputError(f"no weights are shipped for the {architecture} network")
 
 
 def _shipped_name(problem: Problem) -> str:
+    """The compact network that was trained on the problem's commonest kind of constraint."""
     edges: Counter[str] = Counter()
     for constraint in problem.constraints:
         edges[type(constraint).__name__] += len(constraint.scope)
@@ -84,16 +102,18 @@ def _shipped_name(problem: Problem) -> str:
 
 
 @cache
-def _shipped(name: str) -> tuple[Weights, SharesNetwork]:
+def _shipped(name: str) -> tuple[Weights, Any]:
     return _load(str(SHIPPED / f"{name}.npz"), None)
 
 
 @lru_cache(maxsize=8)
-def _load(path: str, stamp: object) -> tuple[Weights, SharesNetwork]:
+def _load(path: str, stamp: object) -> tuple[Weights, Any]:
     """`stamp` tells the cache when the file has changed."""
     weights = read_weights(path)
     if weights.architecture == "compact":
         return weights, CompactInference(weights)
+    if weights.architecture == "portfolio":
+        return weights, PortfolioInference(weights)
     from tightbound.learning.architectures import TorchInference
 
     return weights, TorchInference(weights)

@@ -57,7 +57,12 @@ def prepare(
     kinds = set().union(*(constraint_kinds(example.problem) for example in data.train))
     weights = None
     if start is not None:
-        weights = shipped_weights(data.train[0].problem) if start == "shipped" else read_weights(start)
+        architecture = network.get("architecture")
+        weights = (
+            shipped_weights(architecture, data.train[0].problem)
+            if start == "shipped"
+            else read_weights(start)
+        )
         network, kinds = weights.network, kinds.union(weights.kinds)
     module = BoundModule(dict(network), sorted(kinds), float(learning_rate), threads, seed)
     if weights is not None:

@@ -1,0 +1,287 @@
+"""Measure what learning buys: the tables of docs/learning.md.
+
+Trains whatever is missing, and saves each row as it ends, so a second run does only the rest. The instances
+come from the folder in TIGHTBOUND_DATA, and are generated if that is not set. Times are CPU times.
+"""
+
+import argparse
+import json
+import os
+import time
+from functools import cache, partial
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+import numpy as np
+
+import tightbound as tb
+from benchmarks.recipes import FOLDER, RECIPES, trained
+from benchmarks.sets import SETS, published_ranges, sample
+from tightbound.learning.loading import load_predictor
+from tightbound.relaxation.decomposition import Decomposition
+from tightbound.relaxation.domains import propagate
+from tightbound.relaxation.shares import even_shares, price_shares
+from tightbound.relaxation.subgradient import descend
+from tightbound.search.job import Job
+from tightbound.search.lookup import lookup_search
+from tightbound.search.order import by_regret, by_scopes
+from tightbound.search.plan import Plan
+from tightbound.search.progress import Progress
+from tightbound.search.sweep import Pass, Sweep
+
+NODE_CAP = 200_000
+AUTOMATA = {"paper's network": "paper-automata", "compact network": "automata"}
+NETWORKS = {
+    "mkp-100": {"paper's network": "paper-knapsack", "compact network": "knapsack"},
+    "ssp-10-20": AUTOMATA,
+    "ssp-20-20": AUTOMATA,
+    "ssp-10-80": AUTOMATA,
+    "gap": {"compact network": "assignment", "compact, fine-tuned": "assignment-tuned"},
+}
+
+
+def timed(work, repeats=3):
+    """The result and the least milliseconds of a few runs; one run if it is slow."""
+    times = []
+    while len(times) < repeats and sum(times) < 30:
+        started = time.process_time()
+        result = work()
+        times.append(1000 * (time.process_time() - started))
+    return result, min(times)
+
+
+def subgradient(steps):
+    return lambda parts: descend(parts, price_shares(parts), steps)[0]
+
+
+def learned(checkpoint):
+    return lambda parts: load_predictor(checkpoint, parts.problem).shares(parts, parts.problem.allowed)
+
+
+def proof_nodes(parts, shares, optimum):
+    """The nodes that lookup search needs under fixed shares to show that nothing beats the optimum."""
+    progress, allowed, rounded = Progress(parts.problem), parts.problem.allowed.copy(), parts.round(shares)
+    propagate(parts, allowed)
+    ceilings = parts.ceilings(rounded, allowed, progress)
+    order = by_regret(ceilings, allowed) if parts.linear else by_scopes(parts)
+    plan = Plan(parts, allowed, order, rounded, ceilings, 0, progress)
+    proof = Pass(plan, None, optimum + 1, merges=True, budget=NODE_CAP)
+    Sweep(progress, 1 << 28).run(proof)
+    return max(proof.nodes, 1) if proof.complete else NODE_CAP
+
+
+def spread(runs, key, digits=0):
+    """The mean over the seeds, and their standard deviation if there are several."""
+    values = [run[key] for run in runs]
+    return f"{fmean(values):,.{digits}f}" + (f" ± {np.std(values, ddof=1):,.{digits}f}" if values[1:] else "")
+
+
+class Study:
+    """Each table is a generator of rows, the header first. Every set here is maximised, in whole numbers."""
+
+    def __init__(self, folder, seeds, instances):
+        self.folder, self.seeds, self.instances = folder, range(seeds), instances
+        self.data = Path(os.environ["TIGHTBOUND_DATA"]) if os.environ.get("TIGHTBOUND_DATA") else None
+        self.path = folder / f"rows-{'published' if self.data else 'generated'}-{instances or 'all'}.json"
+        self.saved = json.loads(self.path.read_text()) if self.path.exists() else {}
+        self.known = published_ranges(self.data) if self.data else {}
+        self.load = cache(lambda name: SETS[name].load(self.data))
+
+    def once(self, key, work):
+        if key not in self.saved:
+            self.saved[key] = work()
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self.path.with_suffix(".tmp").write_text(json.dumps(self.saved, indent=1))
+            self.path.with_suffix(".tmp").replace(self.path)
+        return self.saved[key]
+
+    def models(self, name, most=None):
+        models = self.load(name)
+        return [models[k] for k in sample(len(models), min(most or 1000, self.instances or 1000))]
+
+    def best(self, model):
+        """The optimum, or for a model too hard to prove, the best value known."""
+        if model.name in self.known:
+            return round(self.known[model.name][0])
+        return self.once(f"best {model.name}", lambda: tb.solve(model, time_limit=10).objective)
+
+    def by_seed(self, key, recipe, measure):
+        """`measure(checkpoint)` for each seed of a recipe."""
+        return [
+            self.once(f"{key} {recipe}-{seed}", lambda seed=seed: measure(trained(recipe, seed, self.folder)))
+            for seed in self.seeds
+        ]
+
+    def roots(self, name, source, most=None, search=True):
+        gaps, nodes, shares_times, times = [], [], [], []
+        source(Decomposition(self.models(name)[0]._compile()))  # imports and loading are not timed
+        for model in self.models(name, most):
+            parts = Decomposition(model._compile())
+            shares, milliseconds = timed(partial(source, parts))
+            gaps.append(100 * (parts.evaluate(shares)[0] / self.best(model) - 1))
+            count, searching = (
+                timed(partial(proof_nodes, parts, shares, self.best(model)), 1) if search else (1, 0)
+            )
+            nodes.append(count)
+            shares_times.append(milliseconds)
+            times.append(milliseconds + searching)
+        row = {"gap": fmean(gaps), "nodes": geometric_mean(nodes), "capped": nodes.count(NODE_CAP)}
+        return row | {"shares_ms": fmean(shares_times), "ms": geometric_mean(times)}
+
+    def equal_steps(self, name, checkpoint):
+        """How many subgradient steps take as long as the network, the two being timed in turn."""
+        sources = learned(checkpoint), subgradient(0), subgradient(60)
+        parts = [Decomposition(model._compile()) for model in self.models(name, 10)]
+        network, none, sixty = np.sum([[timed(partial(s, one))[1] for s in sources] for one in parts], axis=0)
+        return max(round(60 * (network - none) / (sixty - none)), 0)
+
+    def shares_table(self):
+        yield "set", "shares", "root gap, %", "time for shares, ms", "nodes", "time with search, ms"
+        for name, networks in NETWORKS.items():
+            compact = networks["compact network"]
+            steps = self.once(
+                f"steps {name}", partial(self.equal_steps, name, trained(compact, 0, self.folder))
+            )
+            sources = {"even split": even_shares, "prices": price_shares}
+            if name.startswith("ssp"):  # automata have no prices
+                del sources["prices"]
+            sources[f"subgradient, {steps} steps"] = subgradient(steps)
+            if name == "gap":
+                sources["knapsack network"] = learned(None)
+            rows = {
+                k: [self.once(f"roots {name} {k}", partial(self.roots, name, s))] for k, s in sources.items()
+            }
+            for label, recipe in networks.items():
+                rows[label] = self.by_seed(
+                    f"roots {name}", recipe, lambda c, n=name: self.roots(n, learned(c))
+                )
+            for k, (label, runs) in enumerate(rows.items()):
+                over = "> " * any(run["capped"] for run in runs)
+                shares_ms, ms = (f"{fmean(run[key] for run in runs):.2f}" for key in ("shares_ms", "ms"))
+                yield (
+                    name * (k == 0),
+                    label,
+                    spread(runs, "gap", 2),
+                    shares_ms,
+                    over + spread(runs, "nodes"),
+                    over + ms,
+                )
+
+    def catch_up(self, name, checkpoint):
+        steps, network_ms, descent_ms = [], 0, 0
+        for model in self.models(name):
+            parts = Decomposition(model._compile())
+            shares, milliseconds = timed(partial(learned(checkpoint), parts))
+            history = descend(parts, price_shares(parts), 400)[1]
+            steps.append(int(np.count_nonzero(history[:-1] > parts.evaluate(shares)[0])))
+            network_ms += milliseconds
+            descent_ms += timed(partial(subgradient(steps[-1]), parts))[1]
+        return {"steps": fmean(steps), "ratio": descent_ms / network_ms}
+
+    def catch_up_table(self):
+        yield "set", "subgradient steps to the network's bound", "their time over the network's"
+        for name in "mkp-100", "ssp-10-20", "ssp-20-20", "ssp-10-80":
+            runs = self.by_seed(
+                f"catch-up {name}", NETWORKS[name]["compact network"], partial(self.catch_up, name)
+            )
+            yield name, spread(runs, "steps"), spread(runs, "ratio", 2)
+
+    def sizes_table(self):
+        yield "set", "instances", "prices", "shipped network", "prices and 100 steps"
+        sizes = {"mkp-30": 50, "mkp-50": 50, "mknap2": 48, "mknapcb1": 6, "mknapcb3": 1, "mknapcb4": 3}
+        sizes |= {"mknapcb7": 3, "ssp-k3-10-80": 10, "ssp-k5-20-20": 5}
+        sources = {"prices": price_shares, "shipped": learned(None), "steps": subgradient(100)}
+        for name, most in sizes.items():
+            runs = [
+                self.once(f"sizes {name} {k}", partial(self.roots, name, s, most, False))
+                for k, s in sources.items()
+            ]
+            yield name, len(self.models(name, most)), *(f"{run['gap']:.3f}" for run in runs)
+
+    def lookups(self, name, most, checkpoint, sampled):
+        """Whole lookup searches, with or without a learned portfolio and with or without a sampled one."""
+
+        def search(problem):
+            job = Job(Progress(problem), checkpoint and load_predictor(checkpoint, problem))
+            list(lookup_search(job, sampled))
+            return max(job.progress.nodes, 1)
+
+        runs = [timed(partial(search, model._compile())) for model in self.models(name, most)]
+        return dict(zip(("nodes", "ms"), map(geometric_mean, zip(*runs, strict=True)), strict=True))
+
+    def portfolio_table(self):
+        yield "set", "portfolio", "nodes", "times fewer", "time, ms"
+        for name, most in ("mknapcb1", 30), ("mknapcb4", 6):
+            rows = {}
+            for label, sampled in ("none", False), ("sampled", True):
+                measure = partial(self.lookups, name, most, sampled=sampled)
+                rows[label] = [self.once(f"portfolio {name} {label}", partial(measure, None))]
+                with_network = "learned and sampled" if sampled else "learned"
+                rows[with_network] = self.by_seed(f"portfolio {name} {label}", "portfolio", measure)
+            for k, (label, runs) in enumerate(rows.items()):
+                ratios = [{"ratio": rows["none"][0]["nodes"] / run["nodes"]} for run in runs]
+                title = f"{name} ({len(self.models(name, most))})" * (k == 0)
+                yield title, label, spread(runs, "nodes"), spread(ratios, "ratio", 1), spread(runs, "ms", 1)
+
+    def duel(self, name, most, methods):
+        """Whole solves by two methods in turn: [method, instance, (nodes, milliseconds)]."""
+        runs = [[], []]
+        for model in self.models(name, most):
+            results = [timed(partial(tb.solve, model, method)) for method in methods]
+            if len({(result.status, result.objective) for result, _ in results}) != 1:
+                raise AssertionError(f"{methods} disagree on {model.name}")
+            for run, (result, milliseconds) in zip(runs, results, strict=True):
+                run.append((max(result.nodes, 1), milliseconds))
+        return runs
+
+    def solves_table(self):
+        yield "set", "instances", "methods", "nodes", "time, ms", "speed-up", "speed-up in total time"
+        lookups = {"mkp-100": 50, "mknapcb1": 30, "mknapcb2": 10, "mknapcb4": 6, "ssp-10-80": 50}
+        duels = [("mkp-50", 50, ("sg", "learn-all"))]
+        duels += [
+            (name, most, ("lookup", "learn-lookup")) for name, most in (lookups | {"ssp-k3-10-80": 5}).items()
+        ]
+        for name, most, methods in duels:
+            runs = np.array(self.once(f"solves {name}", partial(self.duel, name, most, methods)))
+            nodes, times = np.exp(np.log(runs).mean(axis=1)).T
+            totals = runs[:, :, 1].sum(axis=1)
+            pairs = (
+                " / ".join(methods),
+                f"{nodes[0]:,.0f} / {nodes[1]:,.0f}",
+                f"{times[0]:.1f} / {times[1]:.1f}",
+            )
+            yield name, runs.shape[1], *pairs, f"{times[0] / times[1]:.2f}", f"{totals[0] / totals[1]:.2f}"
+
+    def training_table(self):
+        yield "recipe", "model", "instances", "steps", "CPU time, s"
+        for name, recipe in RECIPES.items():
+            runs = self.by_seed(
+                "training", name, lambda path: json.loads(path.with_suffix(".json").read_text())
+            )
+            yield name, recipe.model, recipe.instances, recipe.steps, spread(runs, "cpu_seconds")
+
+
+TABLES = ["shares", "catch_up", "sizes", "portfolio", "solves", "training"]
+
+
+def main(argv=None):
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.learning", description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
+    parser.add_argument("--seeds", type=int, choices=range(1, 11), default=3, metavar="N", help="default: 3")
+    parser.add_argument("--instances", type=int, metavar="N", help="use at most N instances of each set")
+    parser.add_argument("--folder", type=Path, default=FOLDER, help="for checkpoints, rows and tables")
+    arguments = parser.parse_args(argv)
+    study = Study(arguments.folder, arguments.seeds, arguments.instances)
+    for name in arguments.tables:
+        lines = []
+        for row in getattr(study, f"{name}_table")():
+            lines.append(
+                f"| {' | '.join(map(str, row))} |" + ("" if lines else "\n" + "|---" * len(row) + "|")
+            )
+            print(lines[-1], flush=True)
+        (arguments.folder / f"{name}.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        print()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,135 @@
+"""The learned portfolio: K price vectors for lookup search, one from each head of a small network.
+
+Prices that prune deep nodes keep some of the most doubtful variables balanced and push the others to one
+side. So a head says how much each such variable and each price should weigh and where it should go, and
+its vector solves that weighted least-squares problem. A few rounds refine the weights from the last answer.
+
+The arithmetic is written once, for NumPy arrays and for torch tensors.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tightbound.learning.checkpoints import Weights
+from tightbound.relaxation.prices import SMOOTHING, Rows
+from tightbound.search.order import by_regret, imbalance
+
+CORE = 24  # the variables that the heads see: those decided last
+MOST_ROWS = 32
+FEW_ROWS = 7  # models with up to this many rows have their own table of heads
+VARIABLE_FEATURES, ROW_FEATURES = 4, 4
+
+
+class Core(NamedTuple):
+    """A problem around its smoothed prices, in units of their mean. NumPy arrays or tensors."""
+
+    prices: Any  # [R]
+    ranks: Any  # [R]: each row's place by falling price, which ties a head to rows whatever their order
+    weights: Any  # [CORE, R]: the heavier of a variable's two best values, less the lighter
+    profits: Any  # [CORE]: the same difference in reduced profit
+    variable_features: Any  # [CORE, VARIABLE_FEATURES]
+    row_features: Any  # [R, ROW_FEATURES]
+
+
+def encode_core(rows: Rows, profits: np.ndarray, allowed: NDArray[np.uint8]) -> tuple[Core, float]:
+    """The core and its unit. Missing variables have no weight, so they count for nothing."""
+    prices = rows.prices(allowed)
+    unit = max(float(prices.mean()), rows.spread / 1000)
+    costs = rows.weights @ prices
+    reduced = np.where(allowed, profits - costs, -1e300)
+    chances = np.exp(
+        (reduced - reduced.max(axis=1, keepdims=True)).clip(min=-1e30) / (SMOOTHING * rows.spread)
+    )
+    chances /= chances.sum(axis=1, keepdims=True)
+    slack = rows.limits - chances.ravel() @ rows.weights.reshape(-1, rows.count)
+
+    weights, gains = np.zeros((CORE, rows.count)), np.zeros(CORE)
+    i = by_regret(reduced, allowed, imbalance(rows, prices))[::-1][:CORE]
+    i = i[allowed[i].sum(axis=1) > 1]
+    if len(i):
+        second, best = reduced[i].argsort(axis=1)[:, -2:].T
+        sign = np.where(costs[i, best] >= costs[i, second], 1.0, -1.0)
+        weights[: len(i)] = sign[:, None] * (rows.weights[i, best] - rows.weights[i, second])
+        gains[: len(i)] = sign * (reduced[i, best] - reduced[i, second]) / unit
+
+    prices, slack = prices / unit, slack.clip(0, 3)
+    variable_features = np.empty((CORE, VARIABLE_FEATURES), np.float32)
+    row_features = np.empty((rows.count, ROW_FEATURES), np.float32)
+    variable_features[:, 0], variable_features[:, 1] = gains.clip(-3, 3), np.log(np.arange(1, CORE + 1)) - 2
+    row_features[:, 0], row_features[:, 1] = prices, slack
+    # Both know how doubtful the core is, and how many rows there are.
+    variable_features[:, 2:] = row_features[:, 2:] = np.log([3 * np.abs(gains).mean() + 0.05, rows.count / 8])
+    ranks = (slack / 1000 - prices).argsort(kind="stable").argsort()
+    single = partial(np.asarray, dtype=np.float32)
+    return Core(single(prices), ranks, single(weights), single(gains), variable_features, row_features), unit
+
+
+def shapes(heads: int, width: int, rounds: int) -> dict[str, tuple[int, ...]]:
+    """The network's parameters. A head has a (log weight, target) pair for each core place and price rank."""
+    found: dict[str, tuple[int, ...]] = {}
+    for side, places, features in ("variable", CORE, VARIABLE_FEATURES), ("row", MOST_ROWS, ROW_FEATURES):
+        found[f"{side}_heads"] = 2, heads, places, 2
+        found[f"{side}_state"] = rounds, 4, width
+        found[f"{side}_features"] = rounds, features, width
+        found[f"{side}_bias"] = rounds, width
+        found[f"{side}_output"] = rounds, width, 2
+    return found
+
+
+def propose(xp: Any, parameters: Mapping[str, Any], core: Core, heads: int | None = None) -> Any:
+    """[heads, R] prices in the core's unit, from the first `heads` heads. `xp` is numpy or torch."""
+    count = len(core.prices)
+    table = int(count > FEW_ROWS)
+    variables = parameters["variable_heads"][table, :heads]
+    rows = parameters["row_heads"][table, :heads][:, core.ranks]
+    outer = (core.weights[:, :, None] * core.weights[:, None, :]).reshape(CORE, -1)
+    identity = xp.eye(count, dtype=outer.dtype, device=outer.device)
+
+    def refine(side: str, step: int, pairs: Any, level: Any, features: Any) -> Any:
+        state = xp.concatenate([pairs, level[..., None], (5 * level[..., None]).clip(-1, 1)], axis=2)
+        fixed = features @ parameters[f"{side}_features"][step] + parameters[f"{side}_bias"][step]
+        hidden = state.reshape(-1, 4) @ parameters[f"{side}_state"][step]
+        hidden = (hidden.reshape(len(pairs), *fixed.shape) + fixed).clip(min=0)
+        return pairs + (hidden.reshape(-1, fixed.shape[1]) @ parameters[f"{side}_output"][step]).reshape(
+            pairs.shape
+        )
+
+    move = xp.zeros_like(rows[..., 0])
+    for step in range(len(parameters["row_bias"])):
+        prices = core.prices + move
+        balance = (core.profits - move @ core.weights.T).clip(-5, 5)
+        variables = refine("variable", step, variables, balance, core.variable_features)
+        rows = refine("row", step, rows, prices, core.row_features)
+        pull, hold = xp.exp(variables[..., 0].clip(-8, 4)), 0.3 * xp.exp(rows[..., 0].clip(-3, 6))
+        floor = 3 * (0.5 - 2 * prices).clip(0, 1) * (step > 0)  # holds a price that went negative at 0
+        matrices = (pull @ outer).reshape(-1, count, count) + (hold + floor)[..., None] * identity
+        targets = (
+            (pull * (core.profits + variables[..., 1])) @ core.weights + rows[..., 1] - floor * core.prices
+        )
+        move = xp.linalg.solve(matrices, targets[..., None])[..., 0]
+    return (core.prices + move).clip(min=0)
+
+
+class PortfolioInference:
+    """The portfolio network at solve time, in NumPy."""
+
+    def __init__(self, weights: Weights) -> None:
+        expected = shapes(*map(weights.size, ("heads", "width", "rounds")))
+        self.parameters = {name: weights.array(f"arrays.{name}", *shape) for name, shape in expected.items()}
+
+    def prices(
+        self, rows: Rows, profits: np.ndarray, allowed: NDArray[np.uint8], count: int | None = None
+    ) -> NDArray[np.float64] | None:
+        """Up to `count` vectors [K, R], most useful first; None if the network has nothing to offer."""
+        if not 0 < rows.count <= MOST_ROWS:
+            return None
+        with np.errstate(all="ignore"):
+            core, unit = encode_core(rows, profits, allowed)
+            try:
+                return propose(np, self.parameters, core, count).astype(np.float64) * unit
+            except np.linalg.LinAlgError:  # weights of very different sizes can exhaust float32
+                return None
