@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 PY := $(VENV)/bin/python
 NATIVE := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+NATIVE_TESTS ?= tests/kernels tests/relaxation tests/search tests/formats tests/test_api.py tests/test_cases.py
+COUNT ?= 100000
 
 .DEFAULT_GOAL := help
 .PHONY: help setup test lint bench bench-quick bench-kernels differential test-checked test-asan clean
@@ -32,6 +34,22 @@ lint: setup ## ruff, cython-lint, mypy and the import rules
 	$(VENV)/bin/cython-lint $(filter-out %.h,$(NATIVE))
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+test-checked: ## the native code's tests on a build with bounds checks
+	$(call test-build,checked,)
+
+test-asan: ## the same under AddressSanitizer (gcc on Linux)
+	$(call test-build,asan,ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)")
+
+# Builds a copy under build/, so the working build stays as it is.
+test-checked test-asan: setup
+define test-build
+	TIGHTBOUND_BUILD=$1 $(PY) setup.py --quiet build --build-lib build/$1 --build-temp build/temp-$1
+	PYTHONPATH=build/$1 $2 $(PY) -m pytest -q $(NATIVE_TESTS)
+endef
+
+differential: setup ## COUNT random models by every method and limit, against brute force and CP-SAT
+	PYTHONPATH=tests:. OPENBLAS_NUM_THREADS=1 $(PY) -m support.differential $(COUNT)
 
 bench: setup ## time tightbound beside CP-SAT, SCIP, HiGHS, DIDPPy and a product DP
 	$(PY) -m benchmarks.run

@@ -3,6 +3,7 @@
 import numpy as np
 
 import tightbound as tb
+from tightbound.problems import correlated_knapsack, random_assignment, random_shifts
 
 
 def random_linear(rng, x, magnitude=9):
@@ -58,4 +59,29 @@ def random_model(seed, size=6, kinds=None):
     most = int(rng.choice([1, 20, 20, 1000, 10**12]))
     profits = [rng.integers(-most // 2, most + 1, len(variable.values)).tolist() for variable in x]
     (model.maximize if rng.random() < 0.5 else model.minimize)(x, profits)
+    return model
+
+
+def medium_model(seed):
+    """Too large to enumerate, and large enough for lookup search to use all that it has."""
+    rng = np.random.default_rng(seed)
+    kind = rng.integers(5)
+    if kind == 0:
+        return correlated_knapsack(rng, int(rng.integers(24, 36)), int(rng.integers(2, 8)))
+    if kind == 1:
+        return random_shifts(rng, int(rng.integers(6, 11)), int(rng.integers(2, 6)), values=5, states=9)
+    if kind == 2:
+        return random_assignment(rng, 4, int(rng.integers(12, 22)))
+    if kind == 3:
+        return random_model(seed, 24, [random_linear, random_regular])
+    # Dense rows of both signs, with upper, lower and two-sided limits.
+    model = tb.Model()
+    x = model.variables(int(rng.integers(14, 22)), values=range(rng.integers(2, 4)))
+    known, unit = rng.integers(2, size=len(x)), int(rng.choice([1, 1, 10**7]))
+    for _ in range(rng.integers(2, 6)):
+        weights = rng.integers(-30 * unit, 100 * unit, len(x))
+        load = int(weights @ known)
+        limits = [(None, load), (load, None), (load - 40 * unit, load + 10 * unit)]
+        model.add(tb.Linear(x, weights, *limits[rng.integers(3)]))
+    model.minimize(x, rng.integers(-100 * unit, 100 * unit, len(x)))
     return model

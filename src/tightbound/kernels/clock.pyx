@@ -2,7 +2,6 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 
 cdef extern from "pythread.h":
@@ -13,12 +12,6 @@ cdef double POLL_SECONDS = 0.05
 
 class LimitReached(Exception):
     """Unwinds a search. Its argument is the reason that the result gives."""
-
-
-cdef inline double now() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec + 1e-9 * time.tv_nsec
 
 
 cdef class Clock:

@@ -34,6 +34,7 @@ cdef struct Packing:
     int64_t span  # how far the options' gains reach under 0, summed over the stages
     bint wide  # whether cells need 64 bits
     bint fits  # whether no choice can break the limit
+    double deadline
     Stage* stages
     Option* options
     int32_t* lightest  # by layer

@@ -7,6 +7,7 @@ no row. A row is indexed by the room left, and covers only the rooms that can oc
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
+from tightbound.kernels.clock cimport now
 from tightbound.kernels.simd cimport BLOCK, loops, whole_blocks
 from tightbound.kernels.subproblem cimport NARROW, NONE, carve, cell, nothing, widen
 
@@ -113,7 +114,7 @@ cdef bint prepare(
     packing.slack = -1 if sack.shift else sack.slack
     cdef bint every = complete or packing.slack >= 0
     cdef int s, count
-    packing.span = 0
+    packing.span, packing.deadline = 0, query.deadline
     if sack.items and not (every or sack.shift):
         count = list_items(packing, sack, query, listed)
     else:
@@ -150,6 +151,10 @@ cdef inline void relax(
         loops.relax32(out, keep, <int32_t>kept, source, <int32_t>gain, taken, count)
     else:
         loops.relax64(out, keep, kept, source, gain, taken, count)
+
+
+cdef inline bint late(const Packing* packing) noexcept nogil:
+    return packing.room > 1 << 14 and now() >= packing.deadline
 
 
 cdef inline void paint(cell* row, int64_t start, int64_t stop, int64_t zeros, int64_t end) noexcept nogil:
@@ -189,6 +194,8 @@ cdef int64_t fill_cells(Packing* packing, int first, cell* table, char* work) no
     paint(row, -pad, size, 0, size if packing.slack < 0 else stage.high + 1)
     paint(spare, -pad, size, 0, size if packing.slack < 0 else 0)
     while stage >= last:
+        if late(packing):
+            return NONE
         # Rounding down to a whole block adds cells under `low`. They hold junk that nothing uses.
         start = stage.low & -BLOCK
         count = whole_blocks(stage.high + 1 - start)
@@ -289,6 +296,8 @@ cdef void meet_cells(
     paint(row, 0, size, 0 if packing.slack < 0 else room, room + 1)
     paint(spare, 0, size, 0, 0)
     for s in range(packing.count):
+        if late(packing):
+            return
         stage = packing.stages + s
         share -= stage.top
         light[stage.layer] = join[cell](row, stage + 1, 0, room, share)

@@ -22,6 +22,7 @@ cdef struct Query:
     const int64_t* shares  # [length, width]; the largest magnitudes of the rows sum to under 2**59
     const uint8_t* allowed  # [variables, width], each 0 or 1
     const int32_t* scope  # [length]: each position's row of `allowed`
+    double deadline  # past this a long call may return anything, so its caller must then check the clock
 
 
 cdef struct Moves:

@@ -11,6 +11,7 @@ cdef class Decomposition:
     cdef readonly int64_t scale, lowest, cells, cost, work_bytes
     cdef readonly bint linear
     cdef readonly int n, m, edges, width
+    cdef Clock clock
     cdef int64_t share_limit
     cdef PyObject** parts
     cdef const int64_t* profits

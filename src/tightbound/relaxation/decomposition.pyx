@@ -16,13 +16,14 @@ cdef class Decomposition:
     Constraint c has the edges offset[c]:offset[c + 1]. A variable's `first` edge takes whatever its other
     edges leave of its profits. Variables in no constraint share one added constraint that always holds.
     With `join_work`, constraints on one scope are solved together where a call takes at most that many steps.
+    With a `clock`, every call on it stops at that clock's deadline.
     Nothing here changes after construction, so threads may share it.
     """
 
-    def __init__(self, problem, int64_t memory=2 << 30, int64_t join_work=0):
+    def __init__(self, problem, int64_t memory=2 << 30, int64_t join_work=0, Clock clock=None):
         cdef const int64_t[:, ::1] profits = problem.profits
         cdef int i, v, c, e, n = profits.shape[0], width = profits.shape[1]
-        self.problem, self.n, self.width = problem, n, width
+        self.problem, self.n, self.width, self.clock = problem, n, width, clock or Clock()
         kernels = [constraint._kernel(width) for constraint in problem.constraints]
         scopes = [constraint.scope for constraint in problem.constraints]
         if join_work:
@@ -102,8 +103,8 @@ cdef class Decomposition:
         """The scaled bound of shares from `round`, or None if a constraint cannot hold."""
         shares, allowed = checked(shares, np.int64, (self.edges, self.width)), self.domains(allowed)
         choice = np.empty(self.edges, np.int32) if choice is None else choice
-        work, clock = self.workspace(), clock or Clock()
-        cdef Query query = Query(<int64_t*>address(shares), <uint8_t*>address(allowed), NULL)
+        work, clock = self.workspace(), clock or self.clock
+        cdef Query query = Query(<int64_t*>address(shares), <uint8_t*>address(allowed), NULL, 0)
         cdef int32_t* chosen = <int32_t*>address(choice)
         cdef char* space = <char*>address(work)
         cdef int64_t bound
@@ -121,16 +122,15 @@ cdef class Decomposition:
         """What each edge's sub-problem loses by taking each value: at most 0, and -inf if it cannot."""
         shares, allowed, work = self.round(shares), self.domains(allowed), self.workspace()
         result = np.empty((self.edges, self.width))
-        cdef Query query = Query(<int64_t*>address(shares), <uint8_t*>address(allowed), NULL)
+        cdef Query query = Query(<int64_t*>address(shares), <uint8_t*>address(allowed), NULL, 0)
         cdef char* space = <char*>address(work)
         cdef double* out = <double*>address(result)
         cdef int64_t[:, ::1] regrets = np.empty((self.edges + 1, self.width), np.int64)
-        cdef Clock clock = Clock()
         cdef int e, v
         cdef double unit = 1.0 / self.scale
         cdef bint feasible
         with nogil:
-            feasible = self.regrets(query.shares, query.allowed, &regrets[0, 0], space, clock) != NONE
+            feasible = self.regrets(query.shares, query.allowed, &regrets[0, 0], space, self.clock) != NONE
             for e in range(self.edges):
                 for v in range(self.width):
                     out[e * self.width + v] = (
@@ -155,7 +155,7 @@ cdef class Decomposition:
         return result
 
     cdef Query query(self, int c, const int64_t* shares, const uint8_t* allowed) noexcept nogil:
-        return Query(shares + self.offsets[c] * self.width, allowed, self.variables + self.offsets[c])
+        return Query(shares + self.offsets[c] * self.width, allowed, self.variables + self.offsets[c], self.clock.deadline)
 
     cdef void settle(self, const double* given, int64_t* shares) noexcept nogil:
         cdef int i, j, v, at, first, width = self.width
@@ -185,6 +185,7 @@ cdef class Decomposition:
                 self.query(c, shares, allowed), choice + self.offsets[c], work
             )
             if best == NONE:
+                self.clock.check()
                 return NONE
             total += best
         return total
@@ -200,6 +201,7 @@ cdef class Decomposition:
             best = (<Subproblem>self.parts[c]).marginals(
                 self.query(c, shares, allowed), out + self.offsets[c] * self.width, work
             )
+            self.clock.check()
             if best == NONE:
                 return NONE
             total += best

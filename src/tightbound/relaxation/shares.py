@@ -4,6 +4,7 @@ import numpy as np
 
 from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.prices import Rows
+from tightbound.relaxation.split import split_by_prices
 
 
 def even_shares(decomposition: Decomposition) -> np.ndarray:
@@ -37,21 +38,3 @@ def paper_shares(decomposition: Decomposition) -> np.ndarray:
 def price_shares(decomposition: Decomposition, allowed: np.ndarray | None = None) -> np.ndarray:
     rows = Rows(decomposition)
     return split_by_prices(decomposition, rows, rows.prices(allowed))
-
-
-def split_by_prices(decomposition: Decomposition, rows: Rows, prices: np.ndarray) -> np.ndarray:
-    """Each constraint takes the price of its weights, and of the rest a part in step with its limits' worth.
-
-    A constraint without rows counts as being of the mean worth.
-    """
-    if not rows.count:
-        return even_shares(decomposition)
-    variable, constraint = decomposition.variable, decomposition.constraint
-    owned = (rows.owner[:, None] == np.arange(decomposition.m)) * prices[:, None]
-    costs = rows.weights @ owned
-    worth = np.maximum(rows.limits @ owned, 0)
-    mean = worth.mean() or 1.0
-    worth = np.where(np.bincount(rows.owner, minlength=decomposition.m), worth + 1e-6 * mean, mean)[constraint]
-    parts = worth / np.bincount(variable, worth)[variable]
-    rest = decomposition.problem.profits - rows.weights @ prices
-    return costs[variable, :, constraint] + parts[:, None] * rest[variable]

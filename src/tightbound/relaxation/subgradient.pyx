@@ -76,7 +76,7 @@ cdef class Descent:
         for step in range(steps + 1):
             bound = self.parts.maximize(self.shares, allowed, self.choice, self.work, self.clock)
             if self.history:
-                self.history[step] = -INFINITY if bound == NONE else bound
+                self.history[step] = -INFINITY if bound == NONE else <double>bound
             if bound < best:
                 best = bound
                 if self.keeps_best:

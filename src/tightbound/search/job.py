@@ -18,4 +18,4 @@ class Job:
 
     @cached_property
     def decomposition(self) -> Decomposition:
-        return Decomposition(self.progress.problem, self.memory)
+        return Decomposition(self.progress.problem, self.memory, clock=self.progress)

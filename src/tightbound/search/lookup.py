@@ -29,9 +29,9 @@ def lookup_search(job: Job, sampled: bool = True) -> Iterator[int]:
     progress, memory = job.progress, max(job.memory, 1 << 20)
     # A network's shares are for the constraints as the model has them.
     join_work = 0 if job.predictor else JOIN_WORK
-    parts = Decomposition(progress.problem, job.memory, join_work)
+    parts = Decomposition(progress.problem, job.memory, join_work, progress)
     if not parts.linear and 16 * parts.cells > memory:
-        parts = Decomposition(progress.problem, job.memory // parts.m, join_work)
+        parts = Decomposition(progress.problem, job.memory // parts.m, join_work, progress)
     if parts.m == 1 and not parts.linear and parts.degree.max(initial=0) == 1:
         return solve_alone(parts, job)
     order = None if parts.linear else by_scopes(parts)

@@ -66,6 +66,7 @@ cdef class Plan:
             table = (<Subproblem>parts.parts[c]).table(
                 parts.query(c, <int64_t*>address(shares), domains), positions + parts.offsets[c], decided[c]
             )
+            parts.clock.check()
             if table is None or (horizon == 0 and table.best == NONE):
                 self.root = NONE
                 return

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 
 from tightbound.relaxation.prices import Rows
-from tightbound.relaxation.shares import split_by_prices
+from tightbound.relaxation.split import split_by_prices
 from tightbound.relaxation.subgradient import descend
 from tightbound.search.aspiration import Aspiration
 from tightbound.search.job import Job

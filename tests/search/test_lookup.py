@@ -1,0 +1,85 @@
+"""Lookup search where it needs its lanes, cache, threads and coarse tables."""
+
+import numpy as np
+import pytest
+from support.differential import compare
+from support.models import medium_model
+from support.oracles import cp_sat
+
+import tightbound as tb
+from tightbound.kernels import simd
+from tightbound.problems import correlated_knapsack, random_shifts
+from tightbound.search.job import Job
+from tightbound.search.methods import METHODS
+from tightbound.search.progress import Progress
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_against_cp_sat_with_little_memory_and_with_threads(seed):
+    model = medium_model(seed)
+    optimum = cp_sat(model)
+    for settings in {}, {"threads": 3}, {"memory_limit": 1}, {"memory_limit": 200_000, "threads": 2}:
+        compare(model, optimum, "lookup", settings)
+
+
+@pytest.fixture(scope="module")
+def large_tree():
+    model = correlated_knapsack(np.random.default_rng(3), 54, 8)
+    return model, cp_sat(model)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+@pytest.mark.parametrize("memory", [300_000, 2 << 30])
+def test_threads_share_a_large_tree(large_tree, threads, memory):
+    model, optimum = large_tree
+    result = tb.solve(model, "lookup", threads=threads, memory_limit=memory)
+    assert (result.status, result.objective) == ("optimal", optimum)
+    assert result.nodes > 20_000
+
+
+def test_every_simd_path_searches_the_same_tree(large_tree):
+    shifts = random_shifts(np.random.default_rng(0), 30, 4, values=8, states=20)
+    before, outcomes = simd.active(), []
+    try:
+        for path in simd.available():
+            simd.use(path)
+            results = tb.solve(large_tree[0]), tb.solve(shifts)
+            outcomes.append([(result.nodes, result.solution, result.root_bound) for result in results])
+    finally:
+        simd.use(before)
+    assert all(outcome == outcomes[0] for outcome in outcomes)
+
+
+def test_a_full_cache_loses_no_solution():
+    model = random_shifts(np.random.default_rng(5), 20, 4, values=8, states=16)
+    roomy, tight = tb.solve(model), tb.solve(model, memory_limit=150_000)
+    assert (tight.status, tight.objective) == ("optimal", roomy.objective)
+    assert tight.nodes > roomy.nodes
+
+
+@pytest.mark.parametrize("method", ["lookup", "sg-tuned"])
+def test_a_capacity_of_ten_billion(method):
+    rng = np.random.default_rng(0)
+    model = tb.knapsack(rng.integers(1, 10**9, 30), rng.integers(1, 2 * 10**9, (2, 30)), [10**10] * 2)
+    compare(model, cp_sat(model), method, {"memory_limit": 10**6})
+
+
+class Nonsense:
+    def __init__(self, values, portfolio):
+        self.values, self.portfolio, self.rng = values, portfolio, np.random.default_rng(0)
+
+    def shares(self, decomposition, allowed, clock=None):
+        return self.rng.choice(self.values, (decomposition.edges, decomposition.width))
+
+    def prices(self, decomposition, rows, allowed, count=None):
+        return self.rng.choice(self.values, (20, rows.count)) if self.portfolio else None
+
+
+@pytest.mark.parametrize("method", ["learn-lookup", "learn-all-sg"])
+@pytest.mark.parametrize("portfolio", [False, True])
+@pytest.mark.parametrize("values", [[np.nan], [np.inf, -np.inf, 1], [1e90, 1e12, 0], [-5, 5, 200]])
+def test_a_network_that_talks_nonsense_costs_only_time(method, portfolio, values):
+    model = correlated_knapsack(np.random.default_rng(0), 14, 3)
+    progress = Progress(model._compile())
+    METHODS[method](Job(progress, Nonsense(values, portfolio)))
+    assert progress.best == progress.bound == cp_sat(model)
