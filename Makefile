@@ -31,7 +31,7 @@ test: setup ## run the tests
 lint: setup ## ruff, cython-lint, mypy and the import rules
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/cython-lint $(filter-out %.h,$(NATIVE))
+	PATH="$(VENV)/bin:$$PATH" cython-lint $(filter-out %.h,$(NATIVE))
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 

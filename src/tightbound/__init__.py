@@ -6,7 +6,17 @@ The names here are the public interface. The subpackages are private.
 from tightbound.api import Bound, bound, solve
 from tightbound.errors import InputError
 from tightbound.formats import read, write
-from tightbound.modelling import Linear, Model, Regular, Table, Variable, consecutive, count, forbid_pattern, knapsack
+from tightbound.modelling import (
+    Linear,
+    Model,
+    Regular,
+    Table,
+    Variable,
+    consecutive,
+    count,
+    forbid_pattern,
+    knapsack,
+)
 from tightbound.search.result import Result, Status
 
 __version__ = "0.1.0"

@@ -20,7 +20,12 @@ def random_items(rng, x):
     return tb.Linear(x, weights, upper=int(rng.integers(weights.sum() + 2)))
 
 
-KINDS = {"items": random_items, "linear": random_linear, "heavy": partial(random_linear, magnitude=400), "regular": random_regular}
+KINDS = {
+    "items": random_items,
+    "linear": random_linear,
+    "heavy": partial(random_linear, magnitude=400),
+    "regular": random_regular,
+}
 seeds = st.integers(0, 2**32)
 
 

@@ -45,7 +45,11 @@ def test_no_shares_give_a_bound_under_the_optimum(seed, wildness, memory):
 @given(seeds, st.sampled_from(["even", "paper", "prices"]), st.sampled_from(["adaptive", "constant"]))
 def test_the_history_never_worsens_or_passes_the_optimum(seed, start, rule):
     model = random_model(seed)
-    relaxed, optimum, sense = tb.bound(model, start, 12, rule=rule), brute_force(model), model._compile().sense
+    relaxed, optimum, sense = (
+        tb.bound(model, start, 12, rule=rule),
+        brute_force(model),
+        model._compile().sense,
+    )
     history = [sense * value for value in relaxed.history]
     assert len(history) == 13
     assert relaxed.value == relaxed.history[-1]
@@ -73,7 +77,9 @@ def test_cold_prices_are_the_lp_duals():
     profits, weights = model._compile().profits[:, 1], rows.weights[:, 1]
     prices = rows.prices(smoothing=1e-4)
     lagrangian = prices @ rows.limits + np.maximum(profits - weights @ prices, 0).sum()
-    assert lagrangian == pytest.approx(-linprog(-profits, weights.T, rows.limits, bounds=(0, 1)).fun, rel=1e-4)
+    assert lagrangian == pytest.approx(
+        -linprog(-profits, weights.T, rows.limits, bounds=(0, 1)).fun, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("kind", ["knapsack", "shifts"])

@@ -4,7 +4,6 @@ import csv
 
 import numpy as np
 import pytest
-from benchmarks.peers.product import ProductDp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.differential import compare, trial
@@ -12,6 +11,7 @@ from support.models import random_model
 from support.oracles import brute_force
 
 import tightbound as tb
+from benchmarks.peers.product import ProductDp
 from tightbound.problems import random_shifts
 from tightbound.search.methods import METHODS
 

@@ -21,7 +21,11 @@ def check(model, result, optimum, gap_limit=0.0):
     else:
         assert result.status != "infeasible"
         assert sense * result.root_bound >= sense * result.bound >= sense * optimum
-    assert (result.solution is None) == (result.objective is None) == (result.status in ("infeasible", "unknown"))
+    assert (
+        (result.solution is None)
+        == (result.objective is None)
+        == (result.status in ("infeasible", "unknown"))
+    )
     if result.solution is not None:
         problem = model._compile()
         choice = problem.choice(result.solution)
@@ -34,7 +38,10 @@ def check(model, result, optimum, gap_limit=0.0):
 
 
 def random_settings(rng):
-    settings = {"threads": int(rng.choice([1, 1, 2, 3])), "memory_limit": int(rng.choice([1, 10**5, 2 << 30]))}
+    settings = {
+        "threads": int(rng.choice([1, 1, 2, 3])),
+        "memory_limit": int(rng.choice([1, 10**5, 2 << 30])),
+    }
     if rng.random() < 0.25:
         settings["node_limit"] = int(10 ** rng.uniform(-0.5, 4))
     if rng.random() < 0.15:

@@ -17,6 +17,7 @@ cdef class Automaton(Subproblem):
 
     cdef Machine machine
     cdef tuple arrays
+    cdef object factors
 
     def __init__(
         self, const int32_t[:, :] targets, const int32_t[:, :] symbols, int start, accepting, int width
@@ -41,19 +42,17 @@ cdef class Automaton(Subproblem):
                 column[k * width + a] = (
                     symbols[k, a] if a < symbols.shape[1] and 0 <= symbols[k, a] < alphabet else alphabet
                 )
-        self.adopt(own_targets, own_symbols, own_accepting, None, start, count)
+        self.adopt(own_targets, own_symbols, own_accepting, start, count)
 
-    cdef adopt(self, targets, symbols, accepting, inner, int64_t start, int64_t dead):
-        self.arrays = targets, symbols, accepting, inner
+    cdef adopt(self, targets, symbols, accepting, int64_t start, int64_t dead):
+        self.arrays = targets, symbols, accepting
         self.length, self.width = symbols.shape
         self.machine = Machine(
             self.length, self.width, <int32_t*>address(targets), <int32_t*>address(symbols),
-            <uint8_t*>address(accepting), len(accepting), start, dead, 0, NULL,
+            <uint8_t*>address(accepting), len(accepting), start, dead, 0, NULL, NULL,
         )
-        if inner is not None:
-            self.machine.group, self.machine.inner = inner.shape[1], <int32_t*>address(inner)
         self.coarsening, self.cells = 1, (self.length + 1) * self.machine.states
-        self.cost = self.cells * self.width * (1 if (self.machine.group or self.machine.states) <= 128 else 6)
+        self.cost = self.cells * self.width * (1 if self.machine.states <= 128 else 6)
         self.work_bytes = paths_bytes(&self.machine)
 
     cdef bint is_uniform(self) noexcept:
@@ -71,10 +70,12 @@ cdef class Automaton(Subproblem):
         cdef int64_t rows = self.machine.dead + 1, group = second.machine.states
         if rows * group * self.length * self.width > work or not (self.is_uniform() and second.is_uniform()):
             return None
-        targets, inner = np.empty((self.width, rows * group), np.int32), np.empty((self.width, group), np.int32)
+        targets = np.empty((self.width, rows * group), np.int32)
+        both.factors = np.empty(self.width * (group + rows), np.int32)
         symbols, accepting = np.empty((self.length, self.width), np.int32), np.empty(rows * group, np.uint8)
         cdef int32_t* to = <int32_t*>address(targets)
-        cdef int32_t* within = <int32_t*>address(inner)
+        cdef int32_t* within = <int32_t*>address(both.factors)
+        cdef int32_t* outer = within + self.width * group
         cdef int32_t* columns = <int32_t*>address(symbols)
         cdef uint8_t* final = <uint8_t*>address(accepting)
         cdef const uint8_t* inner_final = second.machine.accepting
@@ -85,6 +86,7 @@ cdef class Automaton(Subproblem):
                 within[v * group + q] = second.machine.targets[second.machine.symbols[v] * group + q]
             for r in range(rows):
                 offset = group * self.machine.targets[self.machine.symbols[v] * self.machine.states + r]
+                outer[r * self.width + v] = offset
                 for q in range(group):
                     to[(v * rows + r) * group + q] = offset + within[v * group + q]
         for r in range(rows):
@@ -95,9 +97,11 @@ cdef class Automaton(Subproblem):
             for v in range(self.width):
                 columns[r * self.width + v] = v
         both.adopt(
-            targets, symbols, accepting, inner, self.machine.start * group + second.machine.start,
+            targets, symbols, accepting, self.machine.start * group + second.machine.start,
             self.machine.dead * group + second.machine.dead,
         )
+        both.machine.group, both.machine.inner, both.machine.outer = group, within, outer
+        both.cost = rows * second.cost
         return both
 
     cdef int64_t maximize(self, Query query, int32_t* choice, char* work) noexcept nogil:
@@ -143,7 +147,7 @@ cdef class Automaton(Subproblem):
 
     def arcs(self, allowed):
         """[length - 1, width, width]: whether an accepted path within `allowed` takes the two values in turn."""
-        targets, symbols, accepting = self.arrays[:3]
+        targets, symbols, accepting = self.arrays
         steps = np.where(np.asarray(allowed, bool)[:, :, None], targets[symbols], self.machine.dead)
         alive = np.empty((self.length + 1, self.machine.states), bool)
         alive[self.length] = accepting

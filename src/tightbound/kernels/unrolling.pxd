@@ -12,7 +12,8 @@ cdef struct Machine:
     int64_t states, start, dead  # states after `dead` pad the row to whole blocks
     # If `group` is not 0 this is a product, with the state group * (the first factor's) + (the second's).
     int64_t group
-    const int32_t* inner  # [symbols, group]: the second factor's targets
+    const int32_t* inner  # [width, group]: the second factor's targets
+    const int32_t* outer  # [states / group, width]: the first factor's, times `group`
 
 
 cdef struct Paths:

@@ -85,16 +85,18 @@ cdef void fill_product(const Machine* machine, const Paths* paths, int k, cell* 
     cdef const Arcs* arcs = paths.arcs + k * machine.width
     cdef Arcs* brief = paths.arcs + machine.length * machine.width
     cdef int64_t first = 0, group = machine.group, last = machine.states - group
-    cdef const int32_t* inner
-    cdef int o, count
+    cdef const int32_t* outer = machine.outer
+    cdef const int32_t* inner = machine.inner
+    cdef int64_t o, value, count, options = paths.counts[k]
     while first <= last:
         count = 0
-        for o in range(paths.counts[k]):
-            inner = machine.inner + machine.symbols[k * machine.width + arcs[o].value] * group
-            brief[count] = Arcs(inner, arcs[o].gain, arcs[o].targets[first] - inner[0], 0)
-            count += brief[count].offset != last  # the last group is the first factor's dead state
+        for o in range(options):
+            value = arcs[o].value
+            brief[count].targets, brief[count].gain = inner + value * group, arcs[o].gain
+            brief[count].offset = outer[value]
+            count += outer[value] != last  # the last group is the first factor's dead state
         transit(row + first, row + machine.states, brief, count, group)
-        first += group
+        first, outer = first + group, outer + machine.width
 
 
 cdef void trace(const Machine* machine, const Paths* paths, int32_t* choice) noexcept nogil:

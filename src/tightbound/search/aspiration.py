@@ -34,6 +34,7 @@ class Aspiration:
 
     def cutoff(self) -> int:
         whole, proven = self.top - self.progress.cutoff, self.top - self.progress.bound - 1
+        depth: float
         if self.depth:
             depth = self.depth * min((self.expected / self.nodes) ** (1 / self.power), 2)
         else:

@@ -16,4 +16,6 @@ def follow_hint(job: Job, choice: list[int]) -> None:
     tree = Tree(parts, job.progress, job.memory // 4, allowed=allowed, shares=even_shares(parts), steps=2)
     tree.run(nodes=4 * choice.count(-1) + 1)
     if job.progress.best is None:
-        logging.getLogger("tightbound").warning("the hint led to no solution, so the search goes on without it")
+        logging.getLogger("tightbound").warning(
+            "the hint led to no solution, so the search goes on without it"
+        )

@@ -55,8 +55,8 @@ def solve_alone(parts: Decomposition, job: Job) -> None:
 
 
 class Lookup:
-    """Rounds of growing size. Each proves a lower cut-off, then spends a part of the effort so far, counted in
-    nodes, on better bounds and on a beam for a better incumbent."""
+    """Rounds of growing size. Each proves a lower cut-off, then spends a part of the effort so far on better
+    bounds and on a beam for a better incumbent."""
 
     def __init__(self, job: Job, guide: Guide) -> None:
         self.job, self.progress, self.guide = job, job.progress, guide
@@ -70,14 +70,16 @@ class Lookup:
         self.beam(FIRST_BEAM)
         while not progress.finished:
             cutoff = aspiration.cutoff()
-            done, sample = self.sweep(cutoff, aspiration.budget, guide.samples_wanted(effort), aspiration.expected)
+            done, sample = self.sweep(
+                cutoff, aspiration.budget, guide.samples_wanted(effort), aspiration.expected
+            )
             aspiration.note(cutoff, done.nodes, done.complete)
             effort += done.nodes + guide.parts.n
             if effort >= 2 * improved and not progress.finished:
                 improved = effort
                 guide.improve(effort, sample, cutoff)
                 # With no proof in sight, the incumbent is what the run will be judged by.
-                share = 1 if aspiration.remaining > 1000 * effort else BEAM_SHARE
+                share = 2 if aspiration.remaining > 300 * effort else BEAM_SHARE
                 self.beam(int(share * effort / min(guide.parts.n, 100)) + 1)
             yield done.nodes * guide.node_cost
 
@@ -85,7 +87,9 @@ class Lookup:
         if self.progress.finished:
             return
         guide, parts = self.guide, self.guide.parts
-        size = 8 * parts.n + 2 * parts.width * (8 * parts.m + 4 * (guide.lanes.count if guide.lanes else 0) + 64)
+        size = 8 * parts.n + 2 * parts.width * (
+            8 * parts.m + 4 * (guide.lanes.count if guide.lanes else 0) + 64
+        )
         width = min(width, self.job.memory // (4 * self.job.threads * size) + 1)
         done = Pass(guide.plan, guide.lanes, self.progress.cutoff, beam=width, merges=True)
         self.sweeps[0].run(done)

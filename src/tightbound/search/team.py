@@ -24,7 +24,7 @@ def share_time(progress: Progress, *searches: Iterator[int]) -> Iterator[int]:
 
 
 def together(work: Callable[[int], T], threads: int, clock: Clock) -> list[T]:
-    """work(0) on this thread, where signals arrive, and the rest on others. The first error stops them all."""
+    """work(0) on this thread, where signals arrive, and the rest on others. An error stops them all."""
     if threads == 1:
         return [work(0)]
     results: dict[int, T] = {}
