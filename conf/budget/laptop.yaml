@@ -5,5 +5,5 @@ budget:
 max_instances: 300
 time_limit: 10
 trainer:
-  max_epochs: 20
+  max_epochs: 12
   max_time: 900

@@ -56,11 +56,8 @@ def test_a_signal_ends_a_sweep_and_records_no_half_solved_instance(number, tmp_p
 
 
 def test_a_killed_training_resumes_to_the_same_weights(tmp_path, capsys):
-    settings, folder, log = (
-        [*TRAIN, "problem.train=32", "trainer.max_epochs=6"],
-        tmp_path / "run",
-        tmp_path / "log",
-    )
+    settings = [*TRAIN, "problem.train=32", "trainer.max_epochs=6"]
+    folder, log = tmp_path / "run", tmp_path / "log"
     with started(log, TIGHTBOUND, "train", *settings, quoted("output", folder)) as job:
         wait_for((folder / "last.ckpt").exists, job, log)
     assert not (folder / "training.json").exists()
@@ -73,11 +70,8 @@ def test_a_killed_training_resumes_to_the_same_weights(tmp_path, capsys):
 def test_sigterm_saves_a_training_in_the_middle_of_an_epoch(tmp_path, capsys):
     import torch
 
-    settings, folder, log = (
-        [*TRAIN, "problem.train=100", "trainer.max_epochs=3"],
-        tmp_path / "run",
-        tmp_path / "log",
-    )
+    settings = [*TRAIN, "problem.train=100", "trainer.max_epochs=3"]
+    folder, log = tmp_path / "run", tmp_path / "log"
     with started(log, TIGHTBOUND, "train", *settings, quoted("output", folder)) as job:
         wait_for((folder / "metrics.csv").exists, job, log)
         os.kill(job.pid, signal.SIGTERM)

@@ -19,15 +19,23 @@ def rows(folder, name):
 
 
 def test_the_smoke_budget_gives_every_table_and_figure(tmp_path, capsys):
-    for experiment in ("table1", "figure2 problem=mkp30", "figure3", "table2 report=true"):
+    # Every set and every solver, but not every pair: Hydra takes longer over a job than the job does.
+    hardest = "problem=mkp100,ssp10-80"
+    for experiment in (
+        f"table1 {hardest}",
+        "table1 solver=sg",
+        "figure2 problem=mkp100",
+        "figure3",
+        "table2 report=true",
+    ):
         arguments = [*SMOKE, "report=false", *f"experiment={experiment}".split()]
         status, _, err = run(evaluate, capsys, tmp_path, *arguments)
         assert status == 0, err
-    assert len(rows(tmp_path, "table1")) == 6 * 7
+    assert len(rows(tmp_path, "table1")) == 2 * 7 + 4
     assert len(rows(tmp_path, "figure3")) == 2 * 3
     assert sum("fine-tuned" in row["method"] for row in rows(tmp_path, "table2")) == 2
     assert len({row["claim"] for row in rows(tmp_path, "claims")}) == 4
-    assert len(list(tmp_path.glob("networks/*"))) == 6 + 1  # the experiments share them
+    assert len(list(tmp_path.glob("networks/*"))) == 2 + 1  # the experiments share them
     assert all((tmp_path / f"report/figure{k}.{kind}").exists() for k in (2, 3) for kind in ("png", "pdf"))
 
 

@@ -6,6 +6,7 @@ import logging
 import os
 import sys
 import uuid
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
@@ -126,6 +127,8 @@ def _run_hydra(name: str, task: Callable[[Job], float], command: str, argv: list
     OmegaConf.register_new_resolver("job_name", resolve_job_name, replace=True)
     # Hydra reads sys.argv, cannot parse -m among the overrides, and exits on an error unless told not to.
     argv = sorted(argv, key=lambda word: word not in ("-m", "--multirun"))
+    # joblib replaces a worker whose memory has grown, as importing torch makes it. No job is affected.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     environment = {"HYDRA_FULL_ERROR": "1", "RAY_USAGE_STATS_ENABLED": "0"} | dict(os.environ)
     try:
         with (

@@ -20,6 +20,7 @@ from tightbound.experiments.runs import Run, open_run
 from tightbound.experiments.settings import (
     TRAIN_FIRST,
     Config,
+    check_arguments,
     check_count,
     check_keys,
     check_seconds,
@@ -103,6 +104,10 @@ def _work(job: Job, run: Run, left: dict[int, Model], total: int, checkpoint: st
     options = {key: value for key, value in config["solver"].items() if key != "name"}
     options["checkpoint"] = checkpoint
     limits = {key: config[key] for key in ("time_limit", "node_limit", "threads")}
+    if measure is _bound:
+        check_arguments("solver", tb.bound, None, **options)
+    else:
+        check_arguments("solver", tb.solve, None, **options | limits)
     if left:
         _warm_up(measure, next(iter(left.values())), options, limits)
     title = f"{config['problem']['name']} by {config['solver']['name']}"
@@ -126,16 +131,13 @@ def _work(job: Job, run: Run, left: dict[int, Model], total: int, checkpoint: st
 
 def _warm_up(measure: Callable[..., Config], model: Model, options: Config, limits: Config) -> None:
     """Keep imports, compilation and the reading of the checkpoint out of the first instance's time."""
-    try:
-        measure(model, options, limits | {"node_limit": 1})
-    except TypeError as error:
-        raise InputError(f"solver: {error}") from error
+    measure(model, options, limits | {"node_limit": 1})
     if torch := sys.modules.get("torch"):
         torch.set_num_threads(limits["threads"])
 
 
 def _solve(model: Model, options: Config, limits: Config) -> Config:
-    result = tb.solve(model, **options, **limits)
+    result = tb.solve(model, **options | limits)
     if result.reason == "interrupt":  # no result: the instance must be done again
         raise Stopped(signal.SIGINT)
     return result.to_dict()

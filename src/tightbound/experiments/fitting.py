@@ -22,7 +22,7 @@ from tightbound.experiments.jobs import Job
 from tightbound.experiments.progress import Progress
 from tightbound.experiments.report.trainings import history_table
 from tightbound.experiments.runs import write_atomically
-from tightbound.experiments.settings import Config
+from tightbound.experiments.settings import Config, check_arguments
 from tightbound.experiments.signals import Stopped, listen, listening
 from tightbound.experiments.tracking import Tracker
 from tightbound.learning.training import prepare
@@ -66,12 +66,9 @@ class Fitting:
             )
         except (TypeError, ValueError, MisconfigurationException) as error:
             raise InputError(f"trainer: {error}") from error
-        try:
-            self.module, self.data = prepare(
-                models, validation, optima, seed=config["seed"], start=start, threads=threads, **model
-            )
-        except TypeError as error:
-            raise InputError(f"model: {error}") from error
+        model |= {"seed": config["seed"], "start": start, "threads": threads}
+        check_arguments("model", prepare, models, validation, optima, **model)
+        self.module, self.data = prepare(models, validation, optima, **model)
 
     def fit(self, tracker: Tracker) -> Config:
         """Train from last.ckpt if there is one. Returns the history, and its best row."""

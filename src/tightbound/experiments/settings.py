@@ -1,10 +1,11 @@
 """Which config keys decide a job's results, the checks on them, and the folder name that they give."""
 
 import hashlib
+import inspect
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from tightbound.errors import InputError
@@ -62,6 +63,14 @@ def check_keys(config: Config, *keys: str) -> None:
     for key in keys:
         if not any(known == key or known.startswith(f"{key}.") for known in flat):
             raise InputError(f"the config lacks {key}")
+
+
+def check_arguments(group: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
+    """For a group whose keys are passed on to `function`."""
+    try:
+        inspect.signature(function).bind(*arguments, **options)
+    except TypeError as error:
+        raise InputError(f"{group}: {error}") from error
 
 
 def check_count(key: str, value: Any, least: int, optional: bool = False) -> None:
