@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -138,7 +139,8 @@ def test_a_list_of_models_gets_advice(small):
 def test_solving_loads_no_heavy_library():
     script = (
         "import sys, tightbound as tb\n"
-        "for method in 'auto', 'learn-lookup', 'learn-all': tb.solve(tb.knapsack([1, 2], [[2, 3]], [4]), method)\n"
+        "for method in 'auto', 'learn-lookup', 'learn-all':\n"
+        "    tb.solve(tb.knapsack([1, 2], [[2, 3]], [4]), method)\n"
         "print({'torch', 'pytorch_lightning', 'wandb', 'hydra', 'numba'} & set(sys.modules))\n"
         "print(tb.kernels.simd.active())"
     )
@@ -149,3 +151,37 @@ def test_solving_loads_no_heavy_library():
         env=os.environ | {"TIGHTBOUND_SIMD": "baseline"},
     )
     assert done.stdout == "set()\nbaseline\n", done.stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "sg-tuned", "sg"])
+@pytest.mark.parametrize("profits", [[3, 3, 5], [0, 0, 0], [-1, 0, 1]])
+def test_any_solution_meets_an_infinite_gap_limit(method, profits):
+    result = tb.solve(tb.knapsack(profits, [[2, 2, 3]], [4]), method, gap_limit=float("inf"))
+    assert result.objective <= tb.solve(tb.knapsack(profits, [[2, 2, 3]], [4])).objective <= result.bound
+
+
+def test_too_many_rows_to_price_stay_within_the_memory_limit():
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 10_000, (170, 40))
+    model = tb.knapsack(rng.integers(1, 100, 40), weights, weights.sum(axis=1) // 3)
+    tracemalloc.start()
+    try:
+        tb.solve(model, "lookup", memory_limit=50 << 20, node_limit=1)
+        assert tracemalloc.get_traced_memory()[1] < 50 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_an_automaton_too_large_for_the_memory_limit_is_refused():
+    model = tb.Model()
+    cycle = [(state, value, (state + value) % 6000) for state in range(6000) for value in (0, 1)]
+    model.add(tb.Regular(model.variables(7000), cycle, 0, [5]))
+    with pytest.raises(tb.InputError, match="over the memory limit of 50 MiB"):
+        tb.solve(model, memory_limit=50 << 20)
+    for method in "auto", "cp":
+        assert tb.solve(model, method, time_limit=0.01).status == "unknown"
+
+
+def test_an_offset_that_floats_would_round_is_refused(small):
+    with pytest.raises(tb.InputError, match="offset"):
+        small.maximize(small.all_variables, [1, 2, 3, 4], offset=10**17 + 1)

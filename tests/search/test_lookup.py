@@ -65,6 +65,8 @@ def test_a_capacity_of_ten_billion(method):
 
 
 class Nonsense:
+    wait = 0
+
     def __init__(self, values, portfolio):
         self.values, self.portfolio, self.rng = values, portfolio, np.random.default_rng(0)
 

@@ -105,7 +105,7 @@ cdef bint prepare(
 ) noexcept nogil:
     """List the options and size the rows; false if nothing fits.
 
-    `order` may be NULL. With `complete`, which an order needs, values that are heavier and no better count as options too.
+    With `complete`, values that are heavier and no better count as options too. Without it, `order` is NULL.
     """
     cdef Stage* stages = <Stage*>carve(work, (sack.length + 1) * sizeof(Stage))
     cdef Option* options = <Option*>carve(work, sack.length * sack.width * sizeof(Option))

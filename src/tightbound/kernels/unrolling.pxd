@@ -21,6 +21,7 @@ cdef struct Paths:
     Arcs* arcs  # [length, width]: those values, with gains relative to the layer's best share
     int64_t* rest  # by layer: the best shares from there on
     char* rows  # [length + 1, states] cells: the best completion, less `rest`
+    double deadline
     bint wide
     int first  # the first layer filled
     int64_t state  # the state there

@@ -1,11 +1,16 @@
 """The automaton dynamic program: longest paths through the automaton unrolled along its scope."""
 
+from tightbound.kernels.clock cimport now
 from tightbound.kernels.simd cimport loops
 from tightbound.kernels.subproblem cimport NARROW, NONE, carve, cell, nothing
 
 
 cdef int64_t paths_bytes(const Machine* machine) noexcept nogil:
     return (machine.length + 4) * (8 * machine.states + machine.width * sizeof(Arcs) + 16) + 704
+
+
+cdef inline bint late(const Machine* machine, const Paths* paths) noexcept nogil:
+    return machine.states * machine.width > 1 << 12 and now() >= paths.deadline
 
 
 cdef int64_t backward(
@@ -22,7 +27,7 @@ cdef int64_t backward(
     paths.counts = <int32_t*>carve(work, 4 * length)
     paths.arcs = <Arcs*>carve(work, (length + 1) * width * sizeof(Arcs))
     paths.rest = <int64_t*>carve(work, 8 * (length + 1))
-    paths.first, paths.state = 0, machine.start
+    paths.first, paths.state, paths.deadline = 0, machine.start, query.deadline
     for k in range(length if forced else 0):
         allowed, count, only = query.allowed + query.scope[k] * width, 0, 0
         for v in range(width):
@@ -55,6 +60,8 @@ cdef int64_t backward(
         fill(machine, paths, <int64_t*>paths.rows)
     else:
         fill(machine, paths, <int32_t*>paths.rows)
+    if late(machine, paths):
+        return NONE
     best = read(paths, paths.first * machine.states + paths.state)
     return NONE if best == NONE else best + paths.rest[paths.first]
 
@@ -73,6 +80,8 @@ cdef void fill(const Machine* machine, const Paths* paths, cell* rows) noexcept 
     for q in range(states):
         row[q] = nothing(rows) * (not machine.accepting[q])
     for k in range(machine.length - 1, paths.first - 1, -1):
+        if late(machine, paths):
+            return
         row -= states
         if machine.group:
             fill_product(machine, paths, k, row)
@@ -132,6 +141,8 @@ cdef void meet_cells(
     cdef int k, o
     live[0], values[0], rows = paths.state, 0, rows + paths.first * states
     for k in range(paths.first, machine.length):
+        if late(machine, paths):
+            return
         rows += states
         for q in range(states):
             reached[q] = none

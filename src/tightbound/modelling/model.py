@@ -12,7 +12,7 @@ import numpy as np
 from tightbound.errors import InputError
 from tightbound.modelling.coefficients import Exact, exact, tabulate
 from tightbound.modelling.constraint import Constraint
-from tightbound.modelling.limits import check_size
+from tightbound.modelling.limits import MAX_TOTAL, check_size
 from tightbound.modelling.problem import Problem
 from tightbound.modelling.variable import Domain, Scope, Variable
 
@@ -117,8 +117,9 @@ class Model:
         scope = self._scope(variables)
         table, scale = tabulate(scope, coefficients, what)
         constant = exact(offset, "the offset")
-        if not -1e300 < constant < 1e300:
-            raise InputError("the offset is out of range")
+        # Past this a float cannot hold every whole objective, so a rounded bound could fall short of one.
+        if abs(constant) + int(np.abs(table).max(axis=1, initial=0).sum()) // scale > MAX_TOTAL:
+            raise InputError(f"the offset is out of range: with the {what}s it may not pass 2**53")
         self._profits = np.zeros((len(self._variables), scope.width), dtype=np.int64)
         np.add.at(self._profits, scope.indices, sense * table)
         self._sense, self._scale, self._offset = sense, scale, constant

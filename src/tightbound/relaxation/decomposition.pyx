@@ -5,6 +5,7 @@ import numpy as np
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs
 
+from tightbound.errors import InputError
 from tightbound.kernels.knapsack import Knapsack
 from tightbound.kernels.subproblem cimport NONE, Subproblem, address
 
@@ -56,13 +57,18 @@ cdef class Decomposition:
         for c, kernel in enumerate(kernels):
             if kernel.work_bytes > memory // 2:
                 kernel.fit(memory // 2)
+            if 8 * kernel.cells > max(memory, 1 << 28):
+                raise InputError(
+                    f"a constraint on {kernel.length:,} variables needs a table of {kernel.cells >> 17:,} MiB, "
+                    f"which is over the memory limit of {memory >> 20:,} MiB"
+                )
             self.parts[c] = <PyObject*>kernel
             offsets[c + 1] = offsets[c] + kernel.length
             for e in range(offsets[c], offsets[c + 1]):
                 constraints[e] = c
             self.linear &= kernel.linear
             self.cells += kernel.cells
-            self.cost += kernel.cost + 100 * kernel.length * width
+            self.cost += kernel.cost + 100 * <int64_t>kernel.length * width
             self.work_bytes = max(self.work_bytes, kernel.work_bytes)
 
         cdef int64_t total = 0, low, high
@@ -155,7 +161,8 @@ cdef class Decomposition:
         return result
 
     cdef Query query(self, int c, const int64_t* shares, const uint8_t* allowed) noexcept nogil:
-        return Query(shares + self.offsets[c] * self.width, allowed, self.variables + self.offsets[c], self.clock.deadline)
+        cdef int start = self.offsets[c]
+        return Query(shares + start * self.width, allowed, self.variables + start, self.clock.deadline)
 
     cdef void settle(self, const double* given, int64_t* shares) noexcept nogil:
         cdef int i, j, v, at, first, width = self.width

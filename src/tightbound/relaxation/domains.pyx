@@ -1,6 +1,6 @@
 """The variables' domains, with a trail to undo changes and propagation to a fixpoint."""
 
-import numpy as np
+from libc.math cimport INFINITY
 
 from tightbound.kernels.subproblem cimport NONE, Query, Subproblem, address, hold
 
@@ -67,6 +67,7 @@ cdef class Domains:
         """Filter the waiting constraints until none is left; 0 if one fails, as it does on an empty domain."""
         cdef int c, k, v, calls = 0, width = self.parts.width
         cdef Query query
+        cdef bint holds
         while self.waiting:
             c = self.queue[self.head]
             self.head, self.queued[c] = (self.head + 1) % self.parts.m, False
@@ -75,7 +76,10 @@ cdef class Domains:
             if calls % 16 == 0 or self.parts.cost > 1 << 22:
                 self.clock.check()
             query = self.parts.query(c, self.zeros, self.allowed)
-            if not (<Subproblem>self.parts.parts[c]).filter(query, self.supports, self.work):
+            holds = (<Subproblem>self.parts.parts[c]).filter(query, self.supports, self.work)
+            if query.deadline != INFINITY:
+                self.parts.clock.check()
+            if not holds:
                 return 0
             for k in range(self.parts.offsets[c + 1] - self.parts.offsets[c]):
                 for v in range(width):

@@ -16,6 +16,7 @@ from tightbound.relaxation.decomposition cimport Decomposition
 from tightbound.relaxation.prices cimport Rows
 
 cdef double FULL = 1 << 30
+cdef int64_t MOST_LOSSES = 1 << 24  # on a very large model, later vectors are dropped
 
 
 cdef class Lanes:
@@ -31,7 +32,8 @@ cdef class Lanes:
         self.prices = np.array(prices, np.float64, order="C")
         if self.prices.ndim != 2 or self.prices.shape[1] != rows.count or not len(self.prices):
             raise ValueError(f"prices of shape {self.prices.shape} do not fit {rows.count} rows")
-        cdef int k, at, given = len(self.prices), pairs = parts.n * parts.width
+        cdef int64_t k, at, pairs = parts.n * parts.width
+        cdef int64_t given = min(len(self.prices), max(MOST_LOSSES // (pairs + 1), 1))
         self.count, self.base, self.arrays = whole_blocks(given), cutoff * parts.scale, []
         self.start = <int32_t*>hold(self.arrays, 4 * <int64_t>self.count * (pairs + 1))
         self.losses = self.start + self.count

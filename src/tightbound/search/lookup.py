@@ -6,6 +6,7 @@ import numpy as np
 
 from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.domains import propagate
+from tightbound.relaxation.prices import Rows
 from tightbound.relaxation.shares import even_shares
 from tightbound.search.aspiration import Aspiration
 from tightbound.search.guide import FIRST_EFFORT, Guide
@@ -30,14 +31,16 @@ def lookup_search(job: Job, sampled: bool = True) -> Iterator[int]:
     # A network's shares are for the constraints as the model has them.
     join_work = 0 if job.predictor else JOIN_WORK
     parts = Decomposition(progress.problem, job.memory, join_work, progress)
-    if not parts.linear and 16 * parts.cells > memory:
+    # Only a model with prices can do without most of its tables.
+    crowded = 16 * parts.cells > memory and not (parts.linear and Rows(parts).count)
+    if crowded:
         parts = Decomposition(progress.problem, job.memory // parts.m, join_work, progress)
     if parts.m == 1 and not parts.linear and parts.degree.max(initial=0) == 1:
         return solve_alone(parts, job)
     order = None if parts.linear else by_scopes(parts)
     if parts.n * parts.m > min(MOST_LINKS, memory // 64):
         return
-    if not parts.linear and (order is None or 16 * parts.cells > memory):
+    if (order is None and not parts.linear) or (crowded and 16 * parts.cells > memory):
         return
     allowed = parts.problem.allowed.copy()
     if parts.linear and not propagate(parts, allowed, progress):

@@ -75,11 +75,14 @@ cdef class Plan:
             self.root = self.root + table.best if horizon == 0 else -NONE
         self.arrays.append(tables)
         self.layers = <Layer*>hold(self.arrays, parts.n * sizeof(Layer))
-        list_values(self, variables, domains, <int64_t*>address(ceilings))
+        ranks = (-ceilings).argsort(kind="stable")
+        list_values(self, variables, domains, <int64_t*>address(ceilings), <Py_ssize_t*>address(ranks))
         link(self, tables)
 
 
-cdef int list_values(Plan plan, const int32_t* order, const uint8_t* allowed, const int64_t* ceilings) except -1:
+cdef int list_values(
+    Plan plan, const int32_t* order, const uint8_t* allowed, const int64_t* ceilings, const Py_ssize_t* ranks
+) except -1:
     cdef int k, v, at, width = plan.parts.width
     cdef int32_t* values = <int32_t*>hold(plan.arrays, 4 * plan.parts.n * width)
     cdef int64_t* sorted_ceilings = <int64_t*>hold(plan.arrays, 8 * plan.parts.n * width)
@@ -87,14 +90,10 @@ cdef int list_values(Plan plan, const int32_t* order, const uint8_t* allowed, co
     for k in range(plan.parts.n):
         layer = plan.layers + k
         layer.variable, layer.value, layer.ceiling = order[k], values + k * width, sorted_ceilings + k * width
-        for v in range(width):
-            if allowed[order[k] * width + v]:
-                at = layer.values
-                while at and layer.ceiling[at - 1] < ceilings[order[k] * width + v]:
-                    layer.value[at], layer.ceiling[at] = layer.value[at - 1], layer.ceiling[at - 1]
-                    at -= 1
-                layer.value[at], layer.ceiling[at] = v, ceilings[order[k] * width + v]
-                layer.values += 1
+        for at in range(order[k] * width, (order[k] + 1) * width):
+            v = ranks[at]
+            layer.value[layer.values], layer.ceiling[layer.values] = v, ceilings[order[k] * width + v]
+            layer.values += allowed[order[k] * width + v]
     return 0
 
 

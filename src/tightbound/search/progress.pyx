@@ -63,10 +63,11 @@ cdef class Progress(Clock):
         cdef int i
         for i in range(len(choice)):
             total += profits[i, <int>choice[i]]
+        if self.gap_limit and (size := abs(self.problem.objective(total))):
+            enough = max(min(self.gap_limit * size * self.problem.scale, self.bound - total), 0)
+        # From here no Python code runs until the incumbent is whole, so no other thread can come between.
         if self.best is not None and total <= self.best:
             return
-        if self.gap_limit:
-            enough = min(self.gap_limit * abs(self.problem.objective(total)) * self.problem.scale, 2.0**54)
         self.best, self.choice, self.cutoff = total, choice, max(self.cutoff, total + 1 + enough)
         if self.on_solution is not None:
             self.on_solution()

@@ -140,7 +140,7 @@ cdef class Sweep:
                 top -= 1
             elif top.depth == self.n:
                 self.harvest(top)
-            elif self.is_trunk(top) and root.count >= TRUNK * self.job.threads:
+            elif self.is_trunk(top) and self.is_wide(root):
                 # Up to here every thread has made the same nodes. From here they take turns at them.
                 reserve(&self.spare, 16 * root.count, &self.used)
                 self.ranks, root.stop = <int64_t*>self.spare.data, 0
@@ -156,6 +156,12 @@ cdef class Sweep:
     cdef bint is_trunk(self, const Frontier* frontier) noexcept nogil:
         """Whether it is a whole depth of a tree that is yet to be dealt out."""
         return frontier == self.frontiers and not self.ranks and not (self.job.merges or self.job.beam)
+
+    cdef bint is_wide(self, const Frontier* trunk) noexcept nogil:
+        """Whether there are enough nodes to deal out, or too many to expand all at once."""
+        cdef const Layer* layer = self.plan.layers + trunk.depth
+        cdef int64_t size = 8 * (STATES + layer.slots + 1) + 4 * self.lane_count
+        return trunk.count >= TRUNK * self.job.threads or 8 * trunk.count * layer.values * size > self.memory
 
     cdef bint take_deal(self) noexcept nogil:
         cdef Frontier* root = self.frontiers

@@ -1,8 +1,6 @@
 """The propagating search: depth-first branch and bound, with the bound recomputed at every node."""
 
-import numpy as np
-
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t
 from libc.string cimport memcmp, memcpy
 
 from tightbound.kernels.subproblem cimport NONE, address, hold
