@@ -80,7 +80,7 @@ class Study:
     """Each table is a generator of rows, the header first. Every set here is maximised, in whole numbers."""
 
     def __init__(self, folder, seeds, instances):
-        self.folder, self.seeds, self.instances = folder, range(seeds), instances
+        self.folder, self.seeds, self.instances = folder, seeds, instances
         self.data = Path(os.environ["TIGHTBOUND_DATA"]) if os.environ.get("TIGHTBOUND_DATA") else None
         self.path = folder / f"rows-{'published' if self.data else 'generated'}-{instances or 'all'}.json"
         self.saved = json.loads(self.path.read_text()) if self.path.exists() else {}
@@ -106,10 +106,11 @@ class Study:
         return self.once(f"best {model.name}", lambda: tb.solve(model, time_limit=10).objective)
 
     def by_seed(self, key, recipe, measure):
-        """`measure(checkpoint)` for each seed of a recipe."""
+        """`measure(checkpoint)` for `seeds` seeds of a recipe, and for any later one trained already."""
+        present = (int(path.stem.rpartition("-")[2]) for path in self.folder.glob(f"{recipe}-[0-9].ckpt"))
         return [
             self.once(f"{key} {recipe}-{seed}", lambda seed=seed: measure(trained(recipe, seed, self.folder)))
-            for seed in self.seeds
+            for seed in sorted({*range(self.seeds), *present})
         ]
 
     def roots(self, name, source, most=None, search=True):
@@ -132,6 +133,7 @@ class Study:
         """How many subgradient steps take as long as the network, the two being timed in turn."""
         sources = learned(checkpoint), subgradient(0), subgradient(60)
         parts = [Decomposition(model._compile()) for model in self.models(name, 10)]
+        sources[0](parts[0])  # imports and loading are not timed
         network, none, sixty = np.sum([[timed(partial(s, one))[1] for s in sources] for one in parts], axis=0)
         return max(round(60 * (network - none) / (sixty - none)), 0)
 
@@ -168,6 +170,7 @@ class Study:
                 )
 
     def catch_up(self, name, checkpoint):
+        load_predictor(checkpoint, self.models(name)[0]._compile())  # not timed
         steps, network_ms, descent_ms = [], 0, 0
         for model in self.models(name):
             parts = Decomposition(model._compile())
@@ -206,12 +209,13 @@ class Study:
             list(lookup_search(job, sampled))
             return max(job.progress.nodes, 1)
 
+        load_predictor(checkpoint, self.models(name)[0]._compile())  # not timed
         runs = [timed(partial(search, model._compile())) for model in self.models(name, most)]
         return dict(zip(("nodes", "ms"), map(geometric_mean, zip(*runs, strict=True)), strict=True))
 
     def portfolio_table(self):
         yield "set", "portfolio", "nodes", "times fewer", "time, ms"
-        for name, most in ("mknapcb1", 30), ("mknapcb4", 6):
+        for name, most in ("mknapcb1", 30), ("mknapcb4", 3):
             rows = {}
             for label, sampled in ("none", False), ("sampled", True):
                 measure = partial(self.lookups, name, most, sampled=sampled)
@@ -223,42 +227,42 @@ class Study:
                 title = f"{name} ({len(self.models(name, most))})" * (k == 0)
                 yield title, label, spread(runs, "nodes"), spread(ratios, "ratio", 1), spread(runs, "ms", 1)
 
-    def duel(self, name, most, methods):
-        """Whole solves by two methods in turn: [method, instance, (nodes, milliseconds)]."""
-        runs = [[], []]
+    def race(self, name, most, methods):
+        """Whole solves by the methods in turn: [instance, method, (nodes, milliseconds)]."""
+        runs = []
         for model in self.models(name, most):
             results = [timed(partial(tb.solve, model, method)) for method in methods]
             if len({(result.status, result.objective) for result, _ in results}) != 1:
                 raise AssertionError(f"{methods} disagree on {model.name}")
-            for run, (result, milliseconds) in zip(runs, results, strict=True):
-                run.append((max(result.nodes, 1), milliseconds))
+            runs.append([(max(result.nodes, 1), milliseconds) for result, milliseconds in results])
         return runs
 
     def solves_table(self):
-        yield "set", "instances", "methods", "nodes", "time, ms", "speed-up", "speed-up in total time"
-        lookups = {"mkp-100": 50, "mknapcb1": 30, "mknapcb2": 10, "mknapcb4": 6, "ssp-10-80": 50}
-        duels = [("mkp-50", 50, ("sg", "learn-all"))]
-        duels += [
-            (name, most, ("lookup", "learn-lookup")) for name, most in (lookups | {"ssp-k3-10-80": 5}).items()
-        ]
-        for name, most, methods in duels:
-            runs = np.array(self.once(f"solves {name}", partial(self.duel, name, most, methods)))
-            nodes, times = np.exp(np.log(runs).mean(axis=1)).T
-            totals = runs[:, :, 1].sum(axis=1)
-            pairs = (
-                " / ".join(methods),
-                f"{nodes[0]:,.0f} / {nodes[1]:,.0f}",
-                f"{times[0]:.1f} / {times[1]:.1f}",
-            )
-            yield name, runs.shape[1], *pairs, f"{times[0] / times[1]:.2f}", f"{totals[0] / totals[1]:.2f}"
+        yield "set", "method", "nodes", "time, ms", "speed-up", "speed-up in total time"
+        knapsacks = {"mkp-100": 50, "mknapcb1": 30, "mknapcb2": 6, "mknapcb4": 4}
+        races = [(name, most, ("lookup", "learn-lookup", "auto")) for name, most in knapsacks.items()]
+        races += [(name, 5, ("lookup", "learn-lookup")) for name in ("ssp-10-80", "ssp-k4-20-20")]
+        for name, most, methods in [*races, ("mkp-50", 50, ("sg", "learn-all"))]:
+            runs = np.array(self.once(f"solves {name}", partial(self.race, name, most, methods)))
+            nodes, times = np.exp(np.log(runs).mean(axis=0)).T
+            totals = runs[:, :, 1].sum(axis=0)
+            for k, method in enumerate(methods):
+                ratios = (f"{both[0] / both[k]:.2f}" * (k > 0) for both in (times, totals))
+                yield (
+                    f"{name} ({len(runs)})" * (k == 0),
+                    method,
+                    f"{nodes[k]:,.0f}",
+                    f"{times[k]:.1f}",
+                    *ratios,
+                )
 
     def training_table(self):
-        yield "recipe", "model", "instances", "steps", "CPU time, s"
+        yield "recipe", "model", "instances", "steps", "seeds", "CPU time, s"
         for name, recipe in RECIPES.items():
             runs = self.by_seed(
                 "training", name, lambda path: json.loads(path.with_suffix(".json").read_text())
             )
-            yield name, recipe.model, recipe.instances, recipe.steps, spread(runs, "cpu_seconds")
+            yield name, recipe.model, recipe.instances, recipe.steps, len(runs), spread(runs, "cpu_seconds")
 
 
 TABLES = ["shares", "catch_up", "sizes", "portfolio", "solves", "training"]

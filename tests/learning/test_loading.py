@@ -11,10 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.models import random_model
 from support.oracles import brute_force
+from support.pages import run_page
 
 import tightbound as tb
+from tightbound.kernels.clock import Clock, LimitReached
 from tightbound.learning.checkpoints import HEADER, export
-from tightbound.learning.loading import SHIPPED
+from tightbound.learning.loading import SHIPPED, load_predictor
+from tightbound.learning.node import Node
 from tightbound.problems import random_assignment, random_knapsack, random_shifts
 
 LEARNED = ["learn-all", "learn-all-sg", "learn-root-sg", "learn-lookup"]
@@ -140,3 +143,20 @@ def test_an_inconsistent_export_is_refused(exported, knapsacks, change, message)
     rewrite(exported, change)
     with pytest.raises(tb.InputError, match=f"compact.npz: .*{message}"):
         tb.bound(knapsacks[0], checkpoint=exported)
+
+
+@pytest.mark.parametrize("name", ["version-1.ckpt", "version-1.npz"])
+def test_files_of_version_1_predict_what_they_did_when_written(name):
+    model = tb.knapsack([50, 40, 30, 70, 20, 60], [[2, 3, 1, 4, 2, 5], [4, 1, 2, 3, 3, 1]], [8, 7])
+    found = tb.bound(model, checkpoint=Path(__file__).parent / "samples" / name)
+    assert found.value == pytest.approx(145.313, abs=0.05)  # prices alone give 146.49
+
+
+def test_inference_stops_at_the_deadline():
+    node = Node.root(random_shifts(np.random.default_rng(0))._compile())
+    with pytest.raises(LimitReached):
+        load_predictor(None, node.decomposition.problem).shares(node.decomposition, node.allowed, Clock(0))
+
+
+def test_the_training_pages_example(tmp_path):
+    assert run_page(Path(__file__).parents[2] / "docs/training.md", tmp_path) == 1

@@ -105,3 +105,14 @@ def test_the_shipped_portfolio_prunes_most_of_a_tree():
     tree = SampledTree(Decomposition(model._compile()), torch.device("cpu"))
     least = tree.margins(torch.from_numpy(portfolio(model) / tree.unit)).min(dim=1).values
     assert (least < 0).double().mean() > 0.8
+
+
+def test_auto_asks_for_the_portfolio_only_once_a_search_is_large(monkeypatch):
+    asked, original = [], PortfolioInference.prices
+    monkeypatch.setattr(PortfolioInference, "prices", lambda *given: asked.append(given) or original(*given))
+    rng = np.random.default_rng(0)
+    tb.solve(correlated_knapsack(rng, 12, 5))
+    assert not asked
+    large = correlated_knapsack(rng, 50, 10, 0.5)
+    assert tb.solve(large).objective == tb.solve(large, "lookup").objective
+    assert len(asked) == 1

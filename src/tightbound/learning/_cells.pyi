@@ -5,24 +5,16 @@ from tightbound.relaxation.decomposition import Decomposition
 
 FEATURES: int
 DIRECTIONS: int
+POOLS: int
 
 class Cells:
-    slot: NDArray[np.int64]
-    value: NDArray[np.int64]
-    variable: NDArray[np.int64]
-    constraint: NDArray[np.int64]
-    values: int
-    variables: int
-    constraints: int
+    count: int
+    step: float
     def __init__(
-        self,
-        decomposition: Decomposition,
-        edges: NDArray[np.int32],
-        allowed: NDArray[np.uint8],
-        start: NDArray[np.float64],
-        loads: NDArray[np.float64],
-        unit: float,
+        self, parts: Decomposition, allowed: np.ndarray, start: np.ndarray, loads: np.ndarray, unit: float
     ) -> None: ...
-    def features(
-        self, shares: NDArray[np.float64], marginals: NDArray[np.float64]
-    ) -> NDArray[np.float32]: ...
+    @property
+    def slot(self) -> NDArray[np.int64]: ...
+    @property
+    def groups(self) -> list[tuple[NDArray[np.int64], int]]: ...
+    def features(self, shares: np.ndarray) -> NDArray[np.float32]: ...

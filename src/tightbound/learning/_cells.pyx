@@ -3,14 +3,12 @@
 import numpy as np
 
 from libc.math cimport fabsf
-from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cdef enum:
-    WIDTH = 16
+from tightbound.kernels.subproblem cimport NONE, address, carve, hold
 
-FEATURES = WIDTH
-DIRECTIONS = 7  # a correction is a learned mix of the first features
+FEATURES, DIRECTIONS, POOLS = N_FEATURES, N_DIRECTIONS, N_POOLS
 
+cdef double STEP = 0.05  # profit units moved by a correction of 1
 # Marginals and shares are measured in profit units. A value that costs more than WORST is simply bad.
 cdef float WORST = 3
 cdef float[3] TEMPERATURES = [0.02, 0.1, 0.5]
@@ -44,134 +42,153 @@ cdef class Cells:
     """The (constraint, variable, value) triples of a node, ordered by variable, then value.
 
     Left out are variables with one value or one constraint, whose split is immaterial, and the first value
-    of a variable with two, since only the difference counts. For each cell, `slot` is its place in the flat
-    shares, and `value`, `variable` and `constraint` number the groups that it belongs to.
+    of a variable with two, since only the difference counts. `start` holds shares and `loads` weights, both
+    [E, D]. A correction of 1 moves a cell's share by `step`.
     """
 
-    cdef readonly object slot, value, variable, constraint
-    cdef readonly Py_ssize_t values, variables, constraints
-    cdef const int32_t[::1] edges, degree
-    cdef const uint8_t[:, ::1] allowed
-    cdef const double[:, ::1] start
-    cdef float[:, ::1] fixed
-    cdef int32_t[::1] domain
-    cdef float[::1] scratch
-    cdef double unit
-
-    def __init__(
-        self, decomposition, const int32_t[::1] edges, const uint8_t[:, ::1] allowed,
-        const double[:, ::1] start, const double[:, ::1] loads, double unit,
-    ):
-        """`edges` lists the edges by variable; `start` holds shares and `loads` weights, both [E, D]."""
-        cdef const int64_t[:, ::1] profits = decomposition.problem.profits
-        cdef const int32_t[::1] owner = decomposition.constraint
-        cdef Py_ssize_t width = allowed.shape[1], i, k, j, e, v, size, copies, first = 0, count = 0
-        self.edges, self.degree, self.allowed = edges, decomposition.degree, allowed
-        self.start, self.unit, self.constraints = start, unit, len(decomposition.kernels)
-        self.domain = np.empty(width, np.int32)
-        self.scratch = np.empty(3 * width, np.float32)
-        index = np.empty((4, edges.shape[0] * width), np.int64)
-        cdef int64_t[:, ::1] cell = index
-        self.fixed = np.empty((edges.shape[0] * width, 3), np.float32)
-        cdef double profit, load, share, spread
-        for i in range(allowed.shape[0]):
-            size, copies = self.open_values(i), self.degree[i]
+    def __init__(self, Decomposition parts not None, allowed, start, loads, double unit):
+        cdef int i, size, width = parts.width
+        start, loads = checked(parts, start), checked(parts, loads)
+        self.arrays = [parts.domains(allowed), start, loads, parts.workspace()]
+        self.allowed, self.start = <uint8_t*>address(self.arrays[0]), <double*>address(self.arrays[1])
+        self.parts, self.unit, self.step, self.work = parts, unit, STEP * unit, <char*>address(self.arrays[3])
+        self.stride = <int64_t>parts.edges * width
+        self.index = np.empty((1 + N_POOLS, self.stride), np.int64)
+        self.slots = <int64_t*>address(self.index)
+        self.members = self.slots + self.stride
+        cdef char* memory = <char*>hold(self.arrays, 28 * self.stride + 24 * width + 320)
+        self.rounded = <int64_t*>carve(&memory, 8 * self.stride)
+        self.regrets = <int64_t*>carve(&memory, 8 * (self.stride + width))
+        self.fixed = <float*>carve(&memory, 12 * self.stride)
+        self.scratch, self.domain = <float*>carve(&memory, 12 * width), <int32_t*>carve(&memory, 4 * width)
+        cdef const double* weights = <double*>address(self.arrays[2])
+        self.sizes[2] = parts.m
+        for i in range(parts.n):
+            size = self.open_values(i)
             if size:
-                spread = size / (size - 1.0)  # from "above the mean" to "above the mean of the others"
-                profit = 0
-                for k in range(size):
-                    profit += profits[i, self.domain[k]] / <double>size
-                for j in range(copies):
-                    e = edges[first + j]
-                    load = share = 0
-                    for k in range(size):
-                        load += loads[e, self.domain[k]] / size
-                        share += start[e, self.domain[k]] / size
-                    for k in range(size == 2, size):
-                        v = self.domain[k]
-                        self.place(cell, count + (k - (size == 2)) * copies + j, e * width + v,
-                                   self.values + k - (size == 2), owner[e],
-                                   (loads[e, v] - load) * spread, (profits[i, v] - profit) * spread / unit,
-                                   (start[e, v] - share) * spread * copies / unit)
-                count += (size - (size == 2)) * copies
-                self.values += size - (size == 2)
-                self.variables += 1
-            first += copies
-        self.slot, self.value, self.variable, self.constraint = index[:, :count]
+                self.add_variable(i, size, weights)
 
-    cdef inline void place(
-        self, int64_t[:, ::1] cell, Py_ssize_t at, int64_t slot, int64_t value, int64_t constraint,
-        float load, float profit, float share,
-    ) noexcept nogil:
-        cell[0, at], cell[1, at], cell[2, at], cell[3, at] = slot, value, self.variables, constraint
-        self.fixed[at, 0] = 4 * squash(load, 3)
-        self.fixed[at, 1] = 4 * squash(profit, 3)
-        self.fixed[at, 2] = 2 * squash(share - profit, 1)
+    @property
+    def slot(self):
+        """Each cell's place in the flat shares."""
+        return self.index[0, :self.count]
 
-    cdef Py_ssize_t open_values(self, Py_ssize_t i) noexcept nogil:
-        """List variable i's values in `domain` and count them; 0 if the variable has no cells."""
-        cdef Py_ssize_t v, size = 0
-        for v in range(self.allowed.shape[1]):
-            if self.allowed[i, v]:
-                self.domain[size] = v
-                size += 1
-        return size if size > 1 and self.degree[i] > 1 else 0
+    @property
+    def groups(self):
+        """For the pools by value, variable and constraint: each cell's group, and the number of groups."""
+        return [(self.index[1 + pool, :self.count], self.sizes[pool]) for pool in range(N_POOLS)]
 
-    def features(self, const double[:, ::1] shares, const double[:, ::1] marginals):
-        """float32[cells, FEATURES], from the current shares and their max-marginals, both [E, D]."""
-        features = np.empty((len(self.slot), WIDTH), np.float32)
-        cdef float[:, ::1] x = features
-        cdef Py_ssize_t i, size, first = 0, count = 0
-        with nogil:
-            for i in range(self.allowed.shape[0]):
-                size = self.open_values(i)
-                if size:
-                    self.describe(&x[count, 0], count, first, size, self.degree[i], shares, marginals)
-                    count += (size - (size == 2)) * self.degree[i]
-                first += self.degree[i]
+    def features(self, shares):
+        """float32[cells, FEATURES] under the shares [E, D]."""
+        shares, features = checked(self.parts, shares), np.empty((self.count, N_FEATURES), np.float32)
+        self.observe(<double*>address(shares), <float*>address(features), Clock())
         return features
 
-    cdef void describe(
-        self, float* out, Py_ssize_t count, Py_ssize_t first, Py_ssize_t size, Py_ssize_t copies,
-        const double[:, ::1] shares, const double[:, ::1] marginals,
-    ) noexcept nogil:
-        """Write the features of one variable's cells, which begin at cell `count` and edge `first`."""
-        cdef float* margin = &self.scratch[0]
+    cdef int open_values(self, int i) noexcept nogil:
+        """List variable i's values in `domain` and count them; 0 if the variable has no cells."""
+        cdef int v, size = 0
+        for v in range(self.parts.width):
+            if self.allowed[i * self.parts.width + v]:
+                self.domain[size] = v
+                size += 1
+        return size if size > 1 and self.parts.starts[i + 1] - self.parts.starts[i] > 1 else 0
+
+    cdef void add_variable(self, int i, int size, const double* loads) noexcept nogil:
+        cdef int j, k, e, width = self.parts.width, skipped = size == 2
+        cdef int copies = self.parts.starts[i + 1] - self.parts.starts[i]
+        cdef const int64_t* profits = self.parts.profits + i * width
+        cdef int64_t cell, slot
+        cdef double spread = size / (size - 1.0)  # from "above the mean" to "above the mean of the others"
+        cdef double mean_profit = 0, mean_load, mean_share
+        cdef float profit, share
+        for k in range(size):
+            mean_profit += profits[self.domain[k]] / <double>size
+        for j in range(copies):
+            e, mean_load, mean_share = self.parts.holders[self.parts.starts[i] + j], 0, 0
+            for k in range(size):
+                mean_load += loads[e * width + self.domain[k]] / size
+                mean_share += self.start[e * width + self.domain[k]] / size
+            for k in range(skipped, size):
+                cell, slot = self.count + (k - skipped) * copies + j, e * width + self.domain[k]
+                self.slots[cell], self.members[cell] = slot, self.sizes[0] + k - skipped
+                self.members[self.stride + cell] = self.sizes[1]
+                self.members[2 * self.stride + cell] = self.parts.constraints[e]
+                profit = (profits[self.domain[k]] - mean_profit) * spread / self.unit
+                share = (self.start[slot] - mean_share) * spread * copies / self.unit
+                self.fixed[3 * cell] = 4 * squash((loads[slot] - mean_load) * spread, 3)
+                self.fixed[3 * cell + 1] = 4 * squash(profit, 3)
+                self.fixed[3 * cell + 2] = 2 * squash(share - profit, 1)
+        self.count += (size - skipped) * copies
+        self.sizes[0] += size - skipped
+        self.sizes[1] += 1
+
+    cdef int observe(self, const double* shares, float* features, Clock clock) except -1 nogil:
+        """Solve the sub-problems for their max-marginals, and write the features."""
+        cdef int i, size
+        cdef int64_t at, first = 0
+        self.parts.settle(shares, self.rounded)
+        if self.parts.regrets(self.rounded, self.allowed, self.regrets, self.work, clock) == NONE:
+            for at in range(self.stride):
+                self.regrets[at] = NONE
+        for i in range(self.parts.n):
+            size = self.open_values(i)
+            if size:
+                self.describe(i, size, first, shares, features + first * N_FEATURES)
+                first += (size - (size == 2)) * (self.parts.starts[i + 1] - self.parts.starts[i])
+        return 0
+
+    cdef void describe(self, int i, int size, int64_t first, const double* shares, float* out) noexcept nogil:
+        """Write the features of variable i's cells, which begin at cell `first`.
+
+        0: one. 1: load. 2-5: how features 7-10 differ from those of the other constraints. 6: the correction
+        so far. 7-9: the marginal's lead at three temperatures. 10: the marginals' softmax. 11-12: the lead of
+        the marginals' sum over the constraints. 13: profit. 14: the start's excess. 15: one over the degree.
+        """
+        cdef int j, k, t, _copy, skipped = size == 2, copies = self.parts.starts[i + 1] - self.parts.starts[i]
+        cdef int64_t row, cell, slot, regret
+        cdef float* margin = self.scratch
         cdef float* chance = margin + size
         cdef float* joint = chance + size
         cdef float* x
+        cdef const float* fixed
         cdef float[4] mean
         cdef float total, per_copy = 1 / <float>copies
-        cdef double per_unit = 1 / self.unit
-        cdef Py_ssize_t j, k, t, e, v, cell, skipped = size == 2
+        cdef double per_unit = 1 / self.unit, per_regret = per_unit / self.parts.scale
         for k in range(size):
             joint[k] = 0
         for j in range(copies):
-            e, total = self.edges[first + j], 0
+            row, total = self.parts.holders[self.parts.starts[i] + j] * self.parts.width, 0
             for k in range(size):
-                margin[k] = max(<float>(marginals[e, self.domain[k]] * per_unit), -WORST)
+                regret = self.regrets[row + self.domain[k]]
+                margin[k] = -WORST if regret == NONE else max(<float>(regret * per_regret), -WORST)
                 joint[k] += margin[k]
                 chance[k] = decay(-margin[k])
                 total += chance[k]
             to_margins(margin, size)
             for k in range(skipped, size):
-                v, cell = self.domain[k], (k - skipped) * copies + j
-                x = out + cell * WIDTH
-                x[0], x[1] = 1, self.fixed[count + cell, 0]
-                x[6] = squash(<float>((shares[e, v] - self.start[e, v]) * per_unit), 0.1)
+                slot, cell = row + self.domain[k], (k - skipped) * copies + j
+                x, fixed = out + cell * N_FEATURES, self.fixed + 3 * (first + cell)
+                x[0], x[1], x[13], x[14], x[15] = 1, fixed[0], fixed[1], fixed[2], 2 * per_copy
+                x[6] = squash(<float>((shares[slot] - self.start[slot]) * per_unit), 0.1)
                 for t in range(3):
                     x[7 + t] = squash(margin[k], TEMPERATURES[t])
                 x[10] = 2 * chance[k] / total
-                x[13], x[14], x[15] = self.fixed[count + cell, 1], self.fixed[count + cell, 2], 2 * per_copy
         to_margins(joint, size)
         for k in range(skipped, size):
-            x = out + (k - skipped) * copies * WIDTH
+            x = out + (k - skipped) * copies * N_FEATURES
             for t in range(4):
                 mean[t] = 0
                 for j in range(copies):
-                    mean[t] += x[j * WIDTH + 7 + t] * per_copy
-            for j in range(copies):
-                for t in range(4):  # how far this constraint is from the others
-                    x[j * WIDTH + 2 + t] = 2 * (x[j * WIDTH + 7 + t] - mean[t])
-                x[j * WIDTH + 11] = squash(joint[k], 0.03)
-                x[j * WIDTH + 12] = squash(joint[k], 0.3)
+                    mean[t] += x[j * N_FEATURES + 7 + t] * per_copy
+            for _copy in range(copies):
+                for t in range(4):
+                    x[2 + t] = 2 * (x[7 + t] - mean[t])
+                x[11], x[12] = squash(joint[k], 0.03), squash(joint[k], 0.3)
+                x += N_FEATURES
+
+
+cdef checked(Decomposition parts, array):
+    array = np.ascontiguousarray(array, np.float64)
+    if array.shape != (parts.edges, parts.width):
+        raise ValueError(f"expected a number for each edge and value, not the shape {array.shape}")
+    return array

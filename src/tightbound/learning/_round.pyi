@@ -3,18 +3,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from tightbound.kernels.clock import Clock
+from tightbound.learning._cells import Cells
+
+def refine(rounds: list[Round], cells: Cells, clock: Clock | None = None) -> NDArray[np.float64]: ...
+
 class Round:
-    width: int
     def __init__(
-        self,
-        embed: NDArray[np.float32],
-        own: NDArray[np.float32],
-        pools: Sequence[NDArray[np.float32]],
-        head: NDArray[np.float32],
+        self, embed: np.ndarray, own: np.ndarray, pools: Sequence[np.ndarray], head: np.ndarray
     ) -> None: ...
-    def __call__(
-        self,
-        x: NDArray[np.float32],
-        state: NDArray[np.float32],
-        groups: Sequence[tuple[NDArray[np.int64], int]],
-    ) -> NDArray[np.float64]: ...

@@ -1,13 +1,16 @@
-"""One round of the compact network in native code. `compact.Round` is the same function in torch."""
+"""The compact network's rounds in native code. `compact.py` has the same function in torch."""
 
 import numpy as np
 
 from libc.math cimport fabsf
 from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
+
+from tightbound.kernels.clock cimport Clock
+from tightbound.kernels.subproblem cimport address, carve, hold
+from tightbound.learning._cells cimport N_DIRECTIONS, N_FEATURES, N_POOLS, Cells
 
 from tightbound.kernels.simd import active
-from tightbound.learning._cells import DIRECTIONS
 
 ctypedef void (*Dense)(const float*, const float*, float*, Py_ssize_t, Py_ssize_t, Py_ssize_t) noexcept nogil
 
@@ -17,7 +20,17 @@ cdef extern from "dense.h" nogil:
     void tb_dense_avx2(const float*, const float*, float*, Py_ssize_t, Py_ssize_t, Py_ssize_t) noexcept
     void tb_dense_avx512(const float*, const float*, float*, Py_ssize_t, Py_ssize_t, Py_ssize_t) noexcept
 
-cdef Py_ssize_t directions = DIRECTIONS
+
+cdef struct Room:
+    # Working memory. Rows have the network's width; `x` has N_FEATURES and `mix` has TB_LANES.
+    float* x
+    float* state
+    float* hidden
+    float* mix
+    float* means
+    float* messages
+    double* sums
+    Dense dense
 
 
 cdef Dense active_dense():
@@ -28,7 +41,7 @@ cdef Dense active_dense():
     return tb_dense_avx2 if path == "avx2" else tb_dense_baseline
 
 
-cdef float[:, ::1] padded(matrix, Py_ssize_t inputs):
+cdef padded(matrix, Py_ssize_t inputs):
     """A torch weight [outputs, inputs], transposed, with zeros up to whole blocks of columns."""
     result = np.zeros((inputs, (len(matrix) + TB_LANES - 1) // TB_LANES * TB_LANES), np.float32)
     result[:matrix.shape[1], :len(matrix)] = matrix.T
@@ -47,81 +60,101 @@ cdef inline void rectify(const float* source, float* target, Py_ssize_t size) no
         target[k] = source[k] if source[k] > 0 else 0
 
 
-cdef class Round:
-    """Holds a round's matrices, given in torch's layout. It is never written to, so threads may share it."""
+def refine(list rounds not None, Cells cells not None, Clock clock=None):
+    """The cells' start [E, D], corrected by each of the rounds in turn. They are all of one width."""
+    cdef Round layer = rounds[0]
+    cdef int64_t count = cells.count, width = layer.width, groups = max(cells.sizes[0], cells.sizes[2])
+    cdef list arrays = []
+    cdef char* memory = <char*>hold(
+        arrays, 4 * count * (N_FEATURES + 2 * width + TB_LANES) + groups * (8 * width + 16) + 7 * 64
+    )
+    cdef Room room
+    room.x = <float*>carve(&memory, 4 * count * N_FEATURES)
+    room.mix = <float*>carve(&memory, 4 * count * TB_LANES)
+    room.state = <float*>carve(&memory, 4 * count * width)
+    room.hidden = <float*>carve(&memory, 4 * count * width)
+    room.means = <float*>carve(&memory, 4 * groups * width)
+    room.messages = <float*>carve(&memory, 4 * groups * width)
+    room.sums, room.dense = <double*>carve(&memory, 16 * groups), active_dense()
+    result = np.empty((cells.parts.edges, cells.parts.width))
+    cdef double* shares = <double*>address(result)
+    memcpy(shares, cells.start, 8 * cells.stride)
+    clock = clock or Clock()
+    for layer in rounds if count else ():
+        with nogil:
+            cells.observe(shares, room.x, clock)
+            layer.advance(cells, room)
+            layer.correct(cells, room, shares)
+    return result
 
-    cdef readonly Py_ssize_t width
-    cdef float[:, ::1] embed, own, head
-    cdef list pools
+
+cdef class Round:
+    """A round's matrices, given in torch's layout. It is never written to, so threads may share it."""
+
+    cdef int64_t width
+    cdef const float* embed
+    cdef const float* own
+    cdef const float* head
+    cdef const float* pools[N_POOLS]
+    cdef list arrays
 
     def __init__(self, embed, own, pools, head):
-        self.embed = padded(embed, embed.shape[1])
-        self.width = self.embed.shape[1]
-        self.own, self.head = padded(own, self.width), padded(head, self.width)
-        self.pools = [padded(pool, self.width) for pool in pools]
+        self.arrays = [padded(embed, N_FEATURES)]
+        self.width = self.arrays[0].shape[1]
+        self.arrays += [padded(matrix, self.width) for matrix in (own, head, *pools)]
+        self.embed, self.own = <float*>address(self.arrays[0]), <float*>address(self.arrays[1])
+        self.head = <float*>address(self.arrays[2])
+        for pool in range(N_POOLS):
+            self.pools[pool] = <float*>address(self.arrays[3 + pool])
 
-    def __call__(self, const float[:, ::1] x, float[:, ::1] state, groups):
-        """Each cell's correction, from its features `x`. `state` [cells, width] moves on in place.
+    cdef void advance(self, Cells cells, Room room) noexcept nogil:
+        """Move the cells' state on, from their features."""
+        cdef int64_t count = cells.count, width = self.width
+        cdef int pool
+        room.dense(room.x, self.embed, room.state, count, N_FEATURES, width)
+        rectify(room.state, room.hidden, count * width)
+        memset(room.state, 0, 4 * count * width)
+        room.dense(room.hidden, self.own, room.state, count, width, width)
+        for pool in range(N_POOLS):
+            self.exchange(cells, room, pool)
+        rectify(room.state, room.state, count * width)
 
-        `groups` has, for each pool, every cell's group and the number of groups. There is at least one cell.
-        """
-        cdef Py_ssize_t count = x.shape[0], width = self.width
-        cdef float[:, ::1] cells = np.empty((count, width), np.float32)
-        cdef Dense dense = active_dense()
-        with nogil:
-            dense(&x[0, 0], &self.embed[0, 0], &state[0, 0], count, x.shape[1], width)
-            rectify(&state[0, 0], &cells[0, 0], count * width)
-            memset(&state[0, 0], 0, count * width * sizeof(float))
-            dense(&cells[0, 0], &self.own[0, 0], &state[0, 0], count, width, width)
-        for pool, (group, size) in zip(self.pools, groups):
-            self.exchange(dense, cells, pool, group, size, state)
-        rectify(&state[0, 0], &state[0, 0], count * width)
-        return self.correct(dense, x, state, groups[0][0], groups[0][1])
-
-    cdef exchange(
-        self, Dense dense, float[:, ::1] cells, float[:, ::1] matrix, const int64_t[::1] group,
-        Py_ssize_t size, float[:, ::1] state,
-    ):
+    cdef void exchange(self, Cells cells, Room room, int pool) noexcept nogil:
         """Add to each cell's state a linear map of its group's mean."""
-        cdef Py_ssize_t width = self.width, i, k
-        cdef float[::1] room = np.zeros(size * (2 * width + 1), np.float32)
-        cdef float* means = &room[0]
-        cdef float* messages = means + size * width
-        cdef float* members = messages + size * width
+        cdef const int64_t* group = cells.members + pool * cells.stride
+        cdef int64_t i, k, width = self.width, size = cells.sizes[pool]
         cdef float part
-        with nogil:
-            for i in range(cells.shape[0]):
-                add_row(means + group[i] * width, &cells[i, 0], width)
-                members[group[i]] += 1
-            for i in range(size):
-                part = 1 / max(members[i], 1)
-                for k in range(width):
-                    means[i * width + k] *= part
-            dense(means, &matrix[0, 0], messages, size, width, width)
-            for i in range(cells.shape[0]):
-                add_row(&state[i, 0], messages + group[i] * width, width)
+        memset(room.means, 0, 4 * size * width)
+        memset(room.messages, 0, 4 * size * width)
+        memset(room.sums, 0, 8 * size)
+        for i in range(cells.count):
+            add_row(room.means + group[i] * width, room.hidden + i * width, width)
+            room.sums[group[i]] += 1
+        for i in range(size):
+            part = 1 / max(room.sums[i], 1)
+            for k in range(width):
+                room.means[i * width + k] *= part
+        room.dense(room.means, self.pools[pool], room.messages, size, width, width)
+        for i in range(cells.count):
+            add_row(room.state + i * width, room.messages + group[i] * width, width)
 
-    cdef correct(
-        self, Dense dense, const float[:, ::1] x, float[:, ::1] state, const int64_t[::1] value,
-        Py_ssize_t values,
-    ):
-        cdef Py_ssize_t count = x.shape[0], i, k
-        cdef float[:, ::1] mix = np.zeros((count, self.head.shape[1]), np.float32)
-        cdef double[:, ::1] sums = np.zeros((values, 2))
-        corrections = np.empty(count)
-        cdef double[::1] wish = corrections
-        cdef float gate, total
-        with nogil:
-            dense(&state[0, 0], &self.head[0, 0], &mix[0, 0], count, self.width, mix.shape[1])
-            for i in range(count):
-                total = 0
-                for k in range(directions):
-                    total += mix[i, k] * x[i, k]
-                gate = 1 + mix[i, directions] / (1 + fabsf(mix[i, directions]))
-                gate = gate * gate + <float>1e-3
-                wish[i], mix[i, directions] = total, gate
-                sums[value[i], 0] += gate * wish[i]
-                sums[value[i], 1] += gate
-            for i in range(count):
-                wish[i] = mix[i, directions] * (wish[i] - sums[value[i], 0] / sums[value[i], 1])
-        return corrections
+    cdef void correct(self, Cells cells, Room room, double* shares) noexcept nogil:
+        """Add the corrections, which sum to zero within each value."""
+        cdef int64_t i, k
+        cdef float* mix
+        cdef double* sums
+        cdef float wish, gate
+        memset(room.mix, 0, 4 * cells.count * TB_LANES)
+        memset(room.sums, 0, 16 * cells.sizes[0])
+        room.dense(room.state, self.head, room.mix, cells.count, self.width, TB_LANES)
+        for i in range(cells.count):
+            mix, sums, wish = room.mix + i * TB_LANES, room.sums + 2 * cells.members[i], 0
+            for k in range(N_DIRECTIONS):
+                wish += mix[k] * room.x[i * N_FEATURES + k]
+            gate = 1 + mix[N_DIRECTIONS] / (1 + fabsf(mix[N_DIRECTIONS]))
+            mix[0], mix[1] = wish, gate * gate + <float>1e-3
+            sums[0] += mix[1] * <double>wish
+            sums[1] += mix[1]
+        for i in range(cells.count):
+            mix, sums = room.mix + i * TB_LANES, room.sums + 2 * cells.members[i]
+            shares[cells.slots[i]] += cells.step * mix[1] * (mix[0] - sums[0] / sums[1])

@@ -16,7 +16,7 @@ from tightbound.errors import InputError
 HEADER = "tightbound"  # the key of the header in both kinds of file
 VERSION = 1  # raise it whenever a network's features or layers change meaning
 LARGEST_CONTENT = 1 << 30  # bytes, unpacked
-NEEDS_TORCH = ("paper",)
+EXPORTED = ("compact", "portfolio")  # the networks that run without torch
 PREFIX = "network."
 
 
@@ -96,7 +96,7 @@ def _read_checkpoint(path: str | os.PathLike[str]) -> tuple[Any, dict[str, Any]]
 def export(checkpoint: str | os.PathLike[str], target: str | os.PathLike[str]) -> bool:
     """Write a checkpoint's network as an .npz file, atomically. False if that network only runs in torch."""
     weights = read_weights(checkpoint)
-    if weights.architecture in NEEDS_TORCH:
+    if weights.architecture not in EXPORTED:
         return False
     header = json.dumps(make_header(weights.network, weights.kinds))
     draft = Path(f"{target}.{os.getpid()}.tmp")

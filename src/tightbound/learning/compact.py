@@ -1,6 +1,6 @@
 """The compact network: a few rounds that each read the marginals and correct the shares.
 
-`inference.py` computes the same function without torch.
+`_round.pyx` computes the same function without torch.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.nn.aggr import MeanAggregation
 
-from tightbound.learning._cells import DIRECTIONS, FEATURES
-from tightbound.learning.encoding import POOLS, STEP, Encoder
+from tightbound.learning._cells import DIRECTIONS, FEATURES, POOLS
+from tightbound.learning.encoding import Encoder
 from tightbound.learning.network import Network
 from tightbound.learning.node import Node
 
@@ -25,7 +25,7 @@ class Round(nn.Module):
         super().__init__()
         self.embed = nn.Linear(FEATURES, width, bias=False)
         self.own = nn.Linear(width, width, bias=False)
-        self.pools = nn.ModuleList(nn.Linear(width, width, bias=False) for _ in POOLS)
+        self.pools = nn.ModuleList(nn.Linear(width, width, bias=False) for _ in range(POOLS))
         self.head = nn.Linear(width, DIRECTIONS + 1, bias=False)
         self.mean = MeanAggregation()
         nn.init.zeros_(self.head.weight)  # an untrained network returns its start
@@ -58,24 +58,23 @@ class CompactNetwork(Network):
         self.rounds = nn.ModuleList(Round(width) for _ in range(rounds))
 
     def forward(self, nodes: Sequence[Node]) -> Tensor:
-        encoders = [Encoder(node.decomposition) for node in nodes]
-        starts, cells = zip(*(e.encode(n.allowed) for e, n in zip(encoders, nodes, strict=True)), strict=True)
+        starts, cells = zip(
+            *(Encoder(node.decomposition).encode(node.allowed) for node in nodes), strict=True
+        )
         slots = [node.slots for node in nodes]
         slot = _joined([c.slot for c in cells], slots)
-        step = torch.from_numpy(np.repeat([STEP * e.unit for e in encoders], [len(c.slot) for c in cells]))
+        step = torch.from_numpy(np.repeat([c.step for c in cells], [c.count for c in cells]))
         groups = []
-        for pool in POOLS:
-            sizes = [getattr(c, pool + "s") for c in cells]
-            groups.append((_joined([getattr(c, pool) for c in cells], sizes).to(self.device), sum(sizes)))
+        for pool in zip(*(c.groups for c in cells), strict=True):
+            members, sizes = zip(*pool, strict=True)
+            groups.append((_joined(members, sizes).to(self.device), sum(sizes)))
 
         shares = torch.from_numpy(np.concatenate([start.ravel() for start in starts]))
         state = torch.zeros(len(slot), self.width, device=self.device)
         predictions = []
         for layer in self.rounds:
-            features = []
-            for node, own, part in zip(nodes, cells, shares.detach().split(slots), strict=True):
-                current = part.numpy().reshape(-1, node.allowed.shape[1])
-                features.append(own.features(current, node.decomposition.marginals(current, node.allowed)))
+            parts = zip(cells, shares.detach().split(slots), starts, strict=True)
+            features = [own.features(part.numpy().reshape(start.shape)) for own, part, start in parts]
             correction, state = layer(torch.from_numpy(np.concatenate(features)).to(state), state, groups)
             shares = shares.index_add(0, slot, correction.cpu().double() * step)
             predictions.append(shares)

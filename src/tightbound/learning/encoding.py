@@ -3,14 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tightbound.kernels.clock import Clock
 from tightbound.learning._cells import Cells
 from tightbound.learning.node import profit_unit
 from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.prices import Rows
-from tightbound.relaxation.shares import split_by_prices
-
-POOLS = ("value", "variable", "constraint")  # the groups within which cells exchange messages
-STEP = 0.05  # profit units moved by a correction of 1
+from tightbound.relaxation.split import split_by_prices
 
 
 class Encoder:
@@ -20,13 +18,14 @@ class Encoder:
         self.decomposition = decomposition
         self.unit = profit_unit(decomposition.problem)
         self.rows = Rows(decomposition)
-        self.edges = np.argsort(decomposition.variable, kind="stable").astype(np.int32)
         self.loads = _loads(decomposition)
 
-    def encode(self, allowed: NDArray[np.uint8]) -> tuple[NDArray[np.float64], Cells]:
+    def encode(
+        self, allowed: NDArray[np.uint8], clock: Clock | None = None
+    ) -> tuple[NDArray[np.float64], Cells]:
         """The price split at this node, [E, D], and its cells."""
-        start = split_by_prices(self.decomposition, self.rows, self.rows.prices(allowed))
-        return start, Cells(self.decomposition, self.edges, allowed, start, self.loads, self.unit)
+        start = split_by_prices(self.decomposition, self.rows, self.rows.prices(allowed, clock=clock))
+        return start, Cells(self.decomposition, allowed, start, self.loads, self.unit)
 
 
 def _loads(d: Decomposition) -> NDArray[np.float64]:

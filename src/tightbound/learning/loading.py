@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tightbound.errors import InputError
+from tightbound.kernels.clock import Clock
 from tightbound.learning.checkpoints import Weights, read_weights
 from tightbound.learning.encoding import Encoder
 from tightbound.learning.heads import PortfolioInference
@@ -24,20 +25,27 @@ SHIPPED_FOR = {"Linear": "knapsack", "Regular": "automata"}
 
 
 class SharesNetwork(Protocol):
-    def shares(self, encoder: Encoder, allowed: NDArray[np.uint8]) -> NDArray[np.float64]: ...
+    def shares(
+        self, encoder: Encoder, allowed: NDArray[np.uint8], clock: Clock | None, first: bool
+    ) -> NDArray[np.float64]: ...
 
 
 class LearnedPredictor:
     """Serves one solve. The networks are shared between solves; the encoders are its own."""
 
+    wait = 0
+
     def __init__(self, network: SharesNetwork, portfolio: PortfolioInference | None) -> None:
         self.network, self.portfolio = network, portfolio
         self.encoders: dict[Decomposition, Encoder] = {}
 
-    def shares(self, decomposition: Decomposition, allowed: NDArray[np.uint8]) -> NDArray[np.float64]:
-        if decomposition not in self.encoders:
+    def shares(
+        self, decomposition: Decomposition, allowed: NDArray[np.uint8], clock: Clock | None = None
+    ) -> NDArray[np.float64]:
+        first = decomposition not in self.encoders
+        if first:
             self.encoders[decomposition] = Encoder(decomposition)
-        return self.network.shares(self.encoders[decomposition], allowed)
+        return self.network.shares(self.encoders[decomposition], allowed, clock, first)
 
     def prices(
         self, decomposition: Decomposition, rows: Rows, allowed: NDArray[np.uint8], count: int | None = None

@@ -11,6 +11,7 @@ from tightbound.search.lanes import Lanes
 from tightbound.search.order import by_regret, imbalance
 from tightbound.search.plan import Plan, table_cells
 from tightbound.search.portfolio import cover, node_prices, prunes
+from tightbound.search.predictor import Predictor
 from tightbound.search.team import together
 
 FIRST_EFFORT = 1500  # what is spent before any search, as if the search had taken this many nodes
@@ -33,7 +34,12 @@ class Guide:
     plan: Plan
 
     def __init__(
-        self, job: Job, parts: Decomposition, allowed: np.ndarray, order: np.ndarray | None, sampled: bool = True
+        self,
+        job: Job,
+        parts: Decomposition,
+        allowed: np.ndarray,
+        order: np.ndarray | None,
+        sampled: bool = True,
     ) -> None:
         self.job, self.parts, self.progress = job, parts, job.progress
         self.allowed, self.fixed_order, self.sampled = allowed, order, sampled
@@ -44,14 +50,17 @@ class Guide:
         self.lp_cost = 400 + 3 * rows.count**2  # the effort that pays for pricing one node
         self.node_cost = 600 + 60 * parts.width * parts.m  # in the units of Decomposition.cost
         priced = parts.linear and rows.count > 0
-        learned = job.predictor.prices(parts, rows, allowed) if job.predictor and priced else None
-        if job.predictor and learned is None and 16 * parts.cells <= job.memory:
-            self.shares = job.predictor.shares(parts, allowed)
+        self.least_priced = 8  # sampled nodes that make a new set of lanes worth its cost
+        self.waiting = job.predictor if job.predictor and job.predictor.wait else None
+        predictor = None if self.waiting else job.predictor
+        learned = self.learned_prices(predictor) if predictor and priced else []
+        if predictor and not learned and 16 * parts.cells <= job.memory:
+            self.shares = predictor.shares(parts, allowed, self.progress)
             self.adopt_shares()
             return
         self.shares = split_by_prices(parts, rows, self.prices)
         if priced:
-            self.ceilings = self.set_lanes([self.prices[None], *([] if learned is None else [learned])]).ceilings
+            self.ceilings = self.set_lanes([self.prices[None], *learned]).ceilings
             self.order = by_regret(self.ceilings, allowed, parts.scale * imbalance(rows, self.prices))
             self.rounded = parts.round(self.shares)
             self.cells = table_cells(parts, self.order)
@@ -60,15 +69,30 @@ class Guide:
             self.descend(FIRST_EFFORT)
             self.adopt_shares()
 
+    def learned_prices(self, predictor: Predictor) -> list[np.ndarray]:
+        """The predictor's portfolio, if it has one. Only a large sample can add to that."""
+        prices = predictor.prices(self.parts, self.rows, self.allowed)
+        if prices is None:
+            return []
+        self.least_priced = MOST_PRICED // 2
+        return [prices]
+
     def samples_wanted(self, effort: int) -> int:
         if not (self.sampled and self.lanes and len(self.lanes.prices) < MOST_LANES):
             return 0
-        return min(max(4 * effort // self.lp_cost, 32), MOST_SAMPLES, self.job.memory // (256 * self.parts.n + 1))
+        return min(
+            max(4 * effort // self.lp_cost, 32), MOST_SAMPLES, self.job.memory // (256 * self.parts.n + 1)
+        )
 
     def improve(self, effort: int, sample: np.ndarray, cutoff: int) -> None:
         """Spend a part of `effort` on each means. `sample` is from a pass with that cut-off."""
+        if self.lanes and self.waiting and effort >= self.waiting.wait:
+            self.set_lanes([self.lanes.prices, *self.learned_prices(self.waiting)])
+            self.waiting = None
         if self.lanes:
-            self.add_lanes(self.lanes.prices, min(effort // self.lp_cost, len(sample), MOST_PRICED), sample, cutoff)
+            self.add_lanes(
+                self.lanes.prices, min(effort // self.lp_cost, len(sample), MOST_PRICED), sample, cutoff
+            )
             if self.horizon(effort) < self.plan.horizon and not self.progress.finished:
                 self.build(self.horizon(effort))
         if self.plan.horizon == 0 and self.descending and not self.progress.finished and self.descend(effort):
@@ -78,7 +102,9 @@ class Guide:
         return int(np.count_nonzero(self.cells > min(CELLS_A_NODE * effort, self.job.memory // 32)))
 
     def build(self, horizon: int) -> None:
-        self.plan = Plan(self.parts, self.allowed, self.order, self.rounded, self.ceilings, horizon, self.progress)
+        self.plan = Plan(
+            self.parts, self.allowed, self.order, self.rounded, self.ceilings, horizon, self.progress
+        )
         self.progress.prove_root(self.plan.root, self.parts.scale)
 
     def set_lanes(self, vectors: list[np.ndarray]) -> Lanes:
@@ -95,7 +121,7 @@ class Guide:
             self.parts, self.shares, steps, self.allowed, clock=self.progress, cutoff=self.progress.cutoff
         )
         if self.lanes:
-            # A tighter root is not a smaller tree, so prices stay unless steps do half what the search has done.
+            # A tighter root is not a smaller tree, so prices stay unless steps do half the search's work.
             self.descending = history[-1] < (history[0] + self.progress.bound) / 2 + 1
         return self.descending
 
@@ -109,7 +135,7 @@ class Guide:
 
     def add_lanes(self, vectors: np.ndarray, count: int, sample: np.ndarray, cutoff: int) -> None:
         """Price `count` of the sampled nodes, and keep the vectors that together prune most of the sample."""
-        if count < 8:
+        if count < self.least_priced:
             return
         nodes = sample[np.arange(count) * len(sample) // count]
         threads = self.job.threads if count >= 32 else 1

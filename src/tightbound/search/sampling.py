@@ -9,14 +9,11 @@ from tightbound.relaxation.decomposition import Decomposition
 from tightbound.search.guide import Guide
 from tightbound.search.job import Job
 from tightbound.search.lookup import Lookup
-from tightbound.search.predictor import Predictor
 from tightbound.search.progress import Progress
 
 
-def sample_nodes(
-    decomposition: Decomposition, count: int, node_limit: int, predictor: Predictor | None = None
-) -> tuple[np.ndarray, int]:
-    """Nodes spread evenly over a proof that uses only the smoothed prices and the predictor's, and its cut-off.
+def sample_nodes(decomposition: Decomposition, count: int, node_limit: int) -> tuple[np.ndarray, int]:
+    """Nodes spread evenly over a proof that uses only the smoothed prices, and its cut-off.
 
     The cut-off is the lowest that a full search proves within `node_limit`. Nodes are int32[about count, n]:
     value indices, and -1 for the variables not yet decided. There are none if prices alone prove the cut-off.
@@ -27,7 +24,7 @@ def sample_nodes(
         for _ in Lookup(first, Guide(first, decomposition, problem.allowed, None)).rounds():
             pass
     cutoff = first.progress.bound + 1
-    second = Job(Progress(problem), predictor)
+    second = Job(Progress(problem))
     lookup = Lookup(second, Guide(second, decomposition, problem.allowed, None, sampled=False))
     lookup.merges = False
     if second.progress.bound < cutoff:
