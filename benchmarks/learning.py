@@ -7,7 +7,9 @@ come from the folder in TIGHTBOUND_DATA, and are generated if that is not set. T
 import argparse
 import json
 import os
+import re
 import time
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from statistics import fmean, geometric_mean
@@ -17,6 +19,7 @@ import numpy as np
 import tightbound as tb
 from benchmarks.recipes import FOLDER, RECIPES, trained
 from benchmarks.sets import SETS, published_ranges, sample
+from tightbound.kernels.clock import LimitReached
 from tightbound.learning.loading import load_predictor
 from tightbound.relaxation.decomposition import Decomposition
 from tightbound.relaxation.domains import propagate
@@ -29,7 +32,7 @@ from tightbound.search.plan import Plan
 from tightbound.search.progress import Progress
 from tightbound.search.sweep import Pass, Sweep
 
-NODE_CAP = 200_000
+NODE_CAP, SEARCH_CAP = 200_000, 60_000_000  # nodes, for a proof under fixed shares and for a whole search
 AUTOMATA = {"paper's network": "paper-automata", "compact network": "automata"}
 NETWORKS = {
     "mkp-100": {"paper's network": "paper-knapsack", "compact network": "knapsack"},
@@ -79,16 +82,18 @@ def spread(runs, key, digits=0):
 class Study:
     """Each table is a generator of rows, the header first. Every set here is maximised, in whole numbers."""
 
-    def __init__(self, folder, seeds, instances):
+    def __init__(self, folder, seeds, instances, fresh=False):
         self.folder, self.seeds, self.instances = folder, seeds, instances
         self.data = Path(os.environ["TIGHTBOUND_DATA"]) if os.environ.get("TIGHTBOUND_DATA") else None
         self.path = folder / f"rows-{'published' if self.data else 'generated'}-{instances or 'all'}.json"
         self.saved = json.loads(self.path.read_text()) if self.path.exists() else {}
+        self.stale = set(self.saved) if fresh else set()
         self.known = published_ranges(self.data) if self.data else {}
         self.load = cache(lambda name: SETS[name].load(self.data))
 
     def once(self, key, work):
-        if key not in self.saved:
+        if key not in self.saved or key in self.stale:
+            self.stale.discard(key)
             self.saved[key] = work()
             self.folder.mkdir(parents=True, exist_ok=True)
             self.path.with_suffix(".tmp").write_text(json.dumps(self.saved, indent=1))
@@ -205,13 +210,21 @@ class Study:
         """Whole lookup searches, with or without a learned portfolio and with or without a sampled one."""
 
         def search(problem):
-            job = Job(Progress(problem), checkpoint and load_predictor(checkpoint, problem))
-            list(lookup_search(job, sampled))
+            job = Job(
+                Progress(problem, node_limit=SEARCH_CAP), checkpoint and load_predictor(checkpoint, problem)
+            )
+            with suppress(LimitReached):
+                list(lookup_search(job, sampled))
             return max(job.progress.nodes, 1)
 
         load_predictor(checkpoint, self.models(name)[0]._compile())  # not timed
         runs = [timed(partial(search, model._compile())) for model in self.models(name, most)]
-        return dict(zip(("nodes", "ms"), map(geometric_mean, zip(*runs, strict=True)), strict=True))
+        nodes, times = zip(*runs, strict=True)
+        return {
+            "nodes": geometric_mean(nodes),
+            "ms": geometric_mean(times),
+            "capped": max(nodes) >= SEARCH_CAP,
+        }
 
     def portfolio_table(self):
         yield "set", "portfolio", "nodes", "times fewer", "time, ms"
@@ -225,7 +238,9 @@ class Study:
             for k, (label, runs) in enumerate(rows.items()):
                 ratios = [{"ratio": rows["none"][0]["nodes"] / run["nodes"]} for run in runs]
                 title = f"{name} ({len(self.models(name, most))})" * (k == 0)
-                yield title, label, spread(runs, "nodes"), spread(ratios, "ratio", 1), spread(runs, "ms", 1)
+                over = "> " * any(run["capped"] for run in runs)
+                fewer = "> " * rows["none"][0]["capped"] + spread(ratios, "ratio", 1) if k else ""
+                yield title, label, over + spread(runs, "nodes"), fewer, over + spread(runs, "ms", 1)
 
     def race(self, name, most, methods):
         """Whole solves by the methods in turn: [instance, method, (nodes, milliseconds)]."""
@@ -268,14 +283,22 @@ class Study:
 TABLES = ["shares", "catch_up", "sizes", "portfolio", "solves", "training"]
 
 
+def paste(page, name, lines):
+    """Replace the table under the line `<!-- name -->`."""
+    table = "\n".join([f"<!-- {name} -->", *lines, ""])
+    page.write_text(re.sub(rf"<!-- {name} -->\n(\|.*\n)*", lambda _: table, page.read_text("utf-8")), "utf-8")
+
+
 def main(argv=None):
     parser = argparse.ArgumentParser(prog="python -m benchmarks.learning", description=__doc__)
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--seeds", type=int, choices=range(1, 11), default=3, metavar="N", help="default: 3")
     parser.add_argument("--instances", type=int, metavar="N", help="use at most N instances of each set")
     parser.add_argument("--folder", type=Path, default=FOLDER, help="for checkpoints, rows and tables")
+    parser.add_argument("--fresh", action="store_true", help="measure again; keeps the trained networks")
+    parser.add_argument("--page", type=Path, help="a Markdown page whose marked tables to replace")
     arguments = parser.parse_args(argv)
-    study = Study(arguments.folder, arguments.seeds, arguments.instances)
+    study = Study(arguments.folder, arguments.seeds, arguments.instances, arguments.fresh)
     for name in arguments.tables:
         lines = []
         for row in getattr(study, f"{name}_table")():
@@ -284,6 +307,8 @@ def main(argv=None):
             )
             print(lines[-1], flush=True)
         (arguments.folder / f"{name}.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        if arguments.page:
+            paste(arguments.page, name, lines)
         print()
 
 
