@@ -4,6 +4,8 @@ PY := $(VENV)/bin/python
 NATIVE := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 NATIVE_TESTS ?= tests/kernels tests/relaxation tests/search tests/formats tests/test_api.py tests/test_cases.py
 COUNT ?= 100000
+# Byte-compiling every dependency takes minutes, so Python must be free to cache the modules that it uses.
+unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
 .PHONY: help setup test lint bench bench-quick bench-kernels differential test-checked test-asan clean
@@ -15,8 +17,9 @@ setup: $(VENV)/.built ## make .venv, install the tested versions, build the kern
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	test -x $(PY) || $(PYTHON) -m venv $(VENV)
-	$(PY) -m pip install --quiet -c constraints.txt -e '.[bench,cluster,dev]'
+	$(PY) -m pip install --quiet --no-compile -c constraints.txt -e '.[bench,cluster,dev]'
 	$(PY) -m compileall -q src
+	$(PY) -c 'import highspy, wandb, tightbound.experiments.commands, tightbound.learning.training'
 	touch $@ $(VENV)/.built
 
 # An editable install does not notice an edited kernel.

@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A model, file, checkpoint or argument that cannot be used; the message gives the place and the cause."""
+    """A model, file, checkpoint or argument that cannot be used. The message gives the place and cause."""

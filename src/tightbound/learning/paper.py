@@ -67,13 +67,13 @@ class PaperNetwork(Network):
     def forward(self, nodes: Sequence[Node]) -> Tensor:
         graphs = Batch.from_data_list([encode(node, even_shares(node.decomposition)) for node in nodes])
         start, slot, unit = graphs.start, graphs.slot, graphs.unit[graphs.batch]
-        graphs = graphs.to(self.device, "x", "edge_index", "kind", "group", "batch")
+        graphs = graphs.to(self.device, "x", "gain", "edge_index", "kind", "group", "batch")
         h = graphs.x
         edges = self._edges(graphs.edge_index, graphs.kind, len(h))
         for convolution in self.convolutions:
             h = convolution(h, *edges).relu()
         summary = global_mean_pool(h.sigmoid(), graphs.batch, size=len(nodes))
-        raw = self.head(torch.cat([h, summary[graphs.batch]], dim=1)).squeeze(1)
+        raw = self.head(torch.cat([h, summary[graphs.batch]], dim=1)).squeeze(1) * graphs.gain
         correction = raw - scatter(raw, graphs.group, reduce="mean")[graphs.group]
         return start.index_add(0, slot, correction.cpu().double() * unit)[None]
 

@@ -20,7 +20,10 @@ SAME_VARIABLE, SAME_CONSTRAINT = 0, 1  # the kinds of edge
 
 
 class Graph(Data):
-    """A graph node stands for the share `slot`; the shares of one `group` split one profit."""
+    """A graph node stands for the share `slot`; the shares of one `group` split one profit.
+
+    The network's output for a node is multiplied by its `gain`.
+    """
 
     def __inc__(self, key: str, value: object, *args: object, **kwargs: object) -> object:
         steps = {"slot": self.start.numel(), "group": self.groups}
@@ -42,12 +45,13 @@ def encoder_for(problem: Problem) -> Callable[[Node], tuple[np.ndarray, ...]]:
 def encode(node: Node, start: np.ndarray) -> Graph:
     """The node's graph, carrying the shares `start` [E, D] that the network corrects."""
     d, width = node.decomposition, node.allowed.shape[1]
-    edge, value, features, links = encoder_for(d.problem)(node)
+    edge, value, features, gain, links = encoder_for(d.problem)(node)
     group = d.variable[edge].astype(np.int64) * width + value
     mates = _cliques(group)
     kind = np.repeat([SAME_VARIABLE, SAME_CONSTRAINT], [mates.shape[1], links.shape[1]])
     return Graph(
         x=torch.from_numpy(features.astype(np.float32)),
+        gain=torch.from_numpy(gain.astype(np.float32)),
         edge_index=torch.from_numpy(np.concatenate([mates, links], axis=1)),
         kind=torch.from_numpy(kind),
         slot=torch.from_numpy(edge * width + value),
@@ -83,7 +87,9 @@ def _knapsack_graph(node: Node) -> tuple[np.ndarray, ...]:
         np.log((np.abs(profit) + 0.05) / (np.abs(weight) + 0.05)),
         3 * np.log(crowding[edge] / 4),  # weight / capacity, divided by the normalised weight
     )
-    return edge, np.ones_like(edge), np.stack(features, axis=1), _cliques(constraint.astype(np.int64))
+    # With the weight as gain, an output is a price, which is nearly the same for all of a constraint's items.
+    gain = np.copysign(np.abs(weight) + 0.02, weight)
+    return edge, np.ones_like(edge), np.stack(features, axis=1), gain, _cliques(constraint.astype(np.int64))
 
 
 def _automaton_graph(node: Node) -> tuple[np.ndarray, ...]:
@@ -105,7 +111,7 @@ def _automaton_graph(node: Node) -> tuple[np.ndarray, ...]:
     features[:, 1] = d.constraint[edge] / max(len(d.kernels) - 1, 1)
     features[:, 2] = value / allowed.shape[1]
     features[:, 3] = 4 * (d.problem.profits[period, value] - best[period]) / profit_unit(d.problem) + 1
-    return edge, value, features, np.concatenate(links, axis=1)
+    return edge, value, features, np.ones(len(edge)), np.concatenate(links, axis=1)
 
 
 @numba.njit(cache=True)
