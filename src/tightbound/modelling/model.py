@@ -118,7 +118,8 @@ class Model:
         table, scale = tabulate(scope, coefficients, what)
         constant = exact(offset, "the offset")
         # Past this a float cannot hold every whole objective, so a rounded bound could fall short of one.
-        if abs(constant) + int(np.abs(table).max(axis=1, initial=0).sum()) // scale > MAX_TOTAL:
+        room = MAX_TOTAL - int(np.abs(table).max(axis=1, initial=0).sum()) // scale
+        if not -room <= constant <= room:
             raise InputError(f"the offset is out of range: with the {what}s it may not pass 2**53")
         self._profits = np.zeros((len(self._variables), scope.width), dtype=np.int64)
         np.add.at(self._profits, scope.indices, sense * table)
