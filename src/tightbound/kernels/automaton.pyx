@@ -133,7 +133,7 @@ cdef class Automaton(Subproblem):
         cdef StateTable table = StateTable.__new__(StateTable)
         table.owner, table.machine, table.start = self, self.machine, self.machine.start
         table.memory, space = np.empty(self.cells, np.int64), np.empty(self.work_bytes, np.uint8)
-        table.rows, table.nbytes = <int64_t*>address(table.memory), table.memory.nbytes
+        table.rows = <int64_t*>address(table.memory)
         cdef char* work = <char*>address(space)
         cdef Paths paths
         cdef int64_t k, at

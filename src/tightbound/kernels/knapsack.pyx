@@ -186,8 +186,7 @@ cdef class Knapsack(Subproblem):
         cdef Packing packing
         if not prepare(&packing, &self.sack, query, order, True, &work):
             return None
-        table.wide, table.nbytes = packing.wide, table_bytes(&packing, first)
-        table.rows = np.empty(table.nbytes, np.uint8)
+        table.wide, table.rows = packing.wide, np.empty(table_bytes(&packing, first), np.uint8)
         rolling = np.empty(rolling_bytes(packing.room), np.uint8)
         table.best = fill(&packing, first, <char*>address(table.rows), <char*>address(rolling))
         cdef const Stage* stage = packing.stages + packing.count

@@ -36,7 +36,7 @@ cdef struct Moves:
 
 cdef class Table:
     cdef int64_t start
-    cdef readonly int64_t best, nbytes
+    cdef readonly int64_t best
 
     cdef void look(self, int layer, Moves moves, int64_t* bounds) noexcept nogil
     cdef void step(self, int layer, Moves moves, int64_t* after, int64_t stride) noexcept nogil

@@ -3,7 +3,6 @@ from numpy.typing import NDArray
 
 class Table:
     best: int
-    nbytes: int
 
 class Subproblem:
     length: int

@@ -25,6 +25,6 @@ cdef class Plan:
     cdef Decomposition parts
     cdef readonly object order, allowed
     cdef readonly int horizon
-    cdef readonly int64_t nbytes, root
+    cdef readonly int64_t root
     cdef Layer* layers
     cdef list arrays

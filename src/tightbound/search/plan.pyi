@@ -9,7 +9,6 @@ class Plan:
     order: np.ndarray
     allowed: np.ndarray
     horizon: int
-    nbytes: int
     root: int
     def __init__(
         self,

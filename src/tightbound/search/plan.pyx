@@ -71,7 +71,6 @@ cdef class Plan:
                 self.root = NONE
                 return
             tables.append(table)
-            self.nbytes += table.nbytes
             self.root = self.root + table.best if horizon == 0 else -NONE
         self.arrays.append(tables)
         self.layers = <Layer*>hold(self.arrays, parts.n * sizeof(Layer))
