@@ -201,3 +201,31 @@ def test_wards_train_the_price_network_unless_another_is_named(source, tmp_path,
     solver = ["solver=learn-price", quoted("checkpoint", tmp_path / "own/best.npz"), "logger=csv", "--json"]
     status, out, _ = run(evaluate, capsys, tmp_path / "solved", *problem, *solver)
     assert status == 0 and {row["status"] for row in objects(out)} == {"optimal"}
+
+
+def test_learn_price_trains_its_own_kind_of_network_first(tmp_path, capsys):
+    problem = ["problem=roster", "problem.generator.people=5", "problem.generator.days=7", "max_instances=2"]
+    brief = ["logger=csv", "trainer.max_epochs=1", "model.network.rounds=2", "--json"]
+    status, out, _ = run(
+        evaluate, capsys, tmp_path, *problem, "solver=learn-price", "checkpoint=train", *brief
+    )
+    assert status == 0 and {row["status"] for row in objects(out)} == {"optimal"}
+    (weights,) = map(read_weights, tmp_path.glob("networks/*/best.npz"))
+    assert (weights.architecture, weights.network["rounds"]) == ("price", 2)
+
+
+def test_a_config_file_keeps_its_settings_of_the_price_network(tmp_path, capsys):
+    (tmp_path / "mine/experiment").mkdir(parents=True)
+    (tmp_path / "mine/experiment/narrow.yaml").write_text(
+        "# @package _global_\ndefaults:\n  - override /model: price\nmodel:\n  network:\n    width: 4\n"
+    )
+    problem = ["problem=roster", "problem.generator.people=5", "problem.generator.days=7", "max_instances=2"]
+    brief = [
+        "experiment=narrow",
+        "logger=csv",
+        "trainer.max_epochs=1",
+        "--config-dir",
+        str(tmp_path / "mine"),
+    ]
+    assert run(train, capsys, tmp_path / "run", *problem, *brief)[0] == 0
+    assert read_weights(tmp_path / "run/best.npz").network["width"] == 4

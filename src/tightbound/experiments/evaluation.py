@@ -39,6 +39,8 @@ OPTIMUM_SECONDS = 60  # at least; a gap needs the optimum, however short the tim
 def evaluate(job: Job) -> float:
     """Do the instances that have no result yet. Returns Series.score."""
     _check(job.config)
+    if job.config["solver"].get("method") == "learn-price" and not training.names_model(job):
+        job = training.with_price_network(job)
     config, problem = job.config, job.config["problem"]
     instances = load_instances(problem, "test", config["max_instances"])
     checkpoint = _checkpoint(job)
@@ -147,7 +149,7 @@ def _bound(model: Model, options: Config, limits: Config) -> Config:
     """The root bound after each step, beside the optimum, which an untimed search looks for."""
     relaxed = tb.bound(model, **options)
     patience = limits["time_limit"] and max(limits["time_limit"], OPTIMUM_SECONDS)
-    solved = _solve(model, {"method": "lookup"}, limits | {"time_limit": patience})
+    solved = _solve(model, {}, limits | {"time_limit": patience})
     history = [float(value) for value in relaxed.history if math.isfinite(value)]
     fields = {"root_bound": history[-1] if history else None, "seconds": relaxed.seconds, "history": history}
     return {"status": solved["status"], "objective": solved["objective"]} | fields

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import cast
 
 from omegaconf import OmegaConf
 
@@ -37,11 +36,11 @@ def train(job: Job) -> float:
     config = job.config
     _check(config)
     splits = [load_instances(config["problem"], s, config["max_instances"]) for s in ("train", "validation")]
-    if "model" not in job.given and all(map(ward_of, splits[0].models)):
-        config = config | {"model": _for_wards(job)}
-        job = replace(job, config=config)
-        _check(config)
-    start = config["checkpoint"]
+    if not names_model(job) and all(map(ward_of, splits[0].models)):
+        say("these are wards, so the network is model=price")
+        job = with_price_network(job)
+        _check(job.config)
+    config, start = job.config, job.config["checkpoint"]
     inputs = {
         "instances": digest([split.digest for split in splits]),
         "weights": start if start == "shipped" else weights_digest(start),
@@ -67,17 +66,20 @@ def weights_digest(checkpoint: object) -> str | None:
         raise InputError(f"{checkpoint}: cannot read the checkpoint: {error.strerror}") from error
 
 
-def _for_wards(job: Job) -> Config:
-    """The settings of model=price, with those that the command line gives."""
-    say("these are wards, so the network is model=price")
-    given, model = (
-        OmegaConf.create(job.config),
-        OmegaConf.create((files("tightbound.conf") / "model/price.yaml").read_text()),
-    )
+def names_model(job: Job) -> bool:
+    """Whether the command line or a config file chose the network."""
+    architecture = OmegaConf.select(OmegaConf.create(job.config), "model.network.architecture")
+    return "model" in job.given or architecture != "compact"
+
+
+def with_price_network(job: Job) -> Job:
+    """The job under model=price, with the settings of the model that the command line gives."""
+    given = OmegaConf.create(job.config)
+    model = OmegaConf.create((files("tightbound.conf") / "model/price.yaml").read_text())
     for key in job.given:
         if key.startswith("model."):
             OmegaConf.update(model, key.removeprefix("model."), OmegaConf.select(given, key))
-    return cast(Config, OmegaConf.to_container(model))
+    return replace(job, config=job.config | {"model": OmegaConf.to_container(model)})
 
 
 def _check(config: Config) -> None:
