@@ -1,6 +1,6 @@
 .PHONY: weights bench-learning
 
-weights: setup ## retrain the shipped weights from generated instances (about 18 minutes on one core)
+weights: setup ## retrain the shipped weights from generated instances (about 17 minutes on one core)
 	rm -rf outputs/weights
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PY) -m benchmarks.recipes --folder outputs/weights
 
