@@ -85,6 +85,16 @@ def test_figure_3_carries_a_converged_bound_forward_and_skips_unproven_optima(tm
     assert row["40 steps"] == ""
 
 
+@pytest.mark.parametrize("name", ["summary", "table1"])
+def test_a_root_gap_over_part_of_a_set_says_so(tmp_path, name):
+    fake(tmp_path, "sg", [1, 100, 100])
+    table(tmp_path, name)
+    assert "proven optimum: 1 of 3 in mkp100." in (tmp_path / f"report/{name}.md").read_text()
+    fake(tmp_path, "lookup", [1, 1, 1])
+    table(tmp_path, name)
+    assert "proven optimum" not in (tmp_path / f"report/{name}.md").read_text()
+
+
 def test_variants_are_told_apart_and_names_stay_text(tmp_path):
     for seed in (0, 1):
         fake(tmp_path, "learn-all", [1, 4], problem="=a|<b>$\\x$", seed=seed)
